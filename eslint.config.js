@@ -1,0 +1,43 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import typescript from 'typescript-eslint';
+
+/** Data moves one way: each folder of src/ may import only from those named here. */
+const MAY_IMPORT = {
+  common: [],
+  drivers: ['common'],
+  pipeline: ['common'],
+  config: ['common', 'drivers', 'pipeline'],
+  service: ['common', 'config', 'drivers', 'pipeline'],
+  api: ['common', 'config', 'service'],
+  dashboard: ['common'],
+  cli: ['common', 'config', 'drivers', 'pipeline', 'service', 'api'],
+};
+
+const importRules = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
+  const forbidden = Object.keys(MAY_IMPORT).filter((other) => other !== folder && !allowed.includes(other));
+  const pattern = {
+    regex: `^(\\.\\./)+(${forbidden.join('|')})/`,
+    message: `${folder} may import only from: ${[folder, ...allowed].join(', ')}.`,
+  };
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] } };
+});
+
+const KERNELS = 'src/pipeline/kernels/assembly/**';
+
+export default defineConfig(
+  { ignores: ['dist'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { files: ['**/*.js'], languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } } },
+  {
+    files: ['src/**/*.ts'],
+    ignores: [KERNELS],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  // AssemblyScript's integer literals are 64 bits wide.
+  { files: [KERNELS], rules: { 'no-loss-of-precision': 'off' } },
+  importRules,
+);

@@ -1,0 +1,31 @@
+// Compiles each AssemblyScript file of the kernels into dist/kernels/NAME.wasm.
+import asc from 'assemblyscript/asc';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
+
+const FOLDER = 'src/pipeline/kernels/assembly';
+const HELPERS = 'vectors.ts';
+const FLAGS = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--importMemory', '--use', 'abort='];
+
+/**
+ * A call in an inner loop spills every vector register, so helpers must be inlined. `@inline` on a function is not
+ * valid TypeScript and would stop ESLint and Prettier; it is added here, to all that a kernel does not export.
+ */
+function readInlined(name, folder) {
+  const path = resolve(folder, name);
+  if (!existsSync(path)) return null;
+  const helper = basename(path) === HELPERS ? /^(export )?function /gm : /^function /gm;
+  return readFileSync(path, 'utf8').replace(helper, '@inline $&');
+}
+
+export async function buildKernels() {
+  for (const file of readdirSync(FOLDER).filter((name) => name.endsWith('.ts') && name !== HELPERS)) {
+    const output = `dist/kernels/${basename(file, '.ts')}.wasm`;
+    const { error, stdout, stderr } = await asc.main([`${FOLDER}/${file}`, '-o', output, ...FLAGS, '-t'], {
+      readFile: readInlined,
+    });
+    if (error) throw new Error(`${file} does not compile:\n${stderr.toString()}`);
+    // All kernels share one memory, where their static data would overwrite each other's.
+    if (stdout.toString().includes('(data ')) throw new Error(`${file} has static data. Pass its tables in.`);
+  }
+}
