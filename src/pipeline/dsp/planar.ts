@@ -1,0 +1,66 @@
+import type { Workspace } from '../kernels/workspace.js';
+
+/** A complex signal, with I and Q in arrays of their own. */
+export interface Planar<Rail = Float32Array> {
+  i: Rail;
+  q: Rail;
+}
+
+export function allocateFloats(workspace: Workspace, length: number): Planar {
+  return { i: workspace.allocate(Float32Array, length), q: workspace.allocate(Float32Array, length) };
+}
+
+export function allocateIntegers(workspace: Workspace, length: number): Planar<Int16Array> {
+  return { i: workspace.allocate(Int16Array, length), q: workspace.allocate(Int16Array, length) };
+}
+
+/** A planar buffer that is filled at the tail and read from the head. */
+export class PlanarQueue<Rail extends Float32Array | Int16Array = Float32Array> implements Planar<Rail> {
+  readonly i: Rail;
+  readonly q: Rail;
+  head = 0;
+  tail = 0;
+
+  constructor({ i, q }: Planar<Rail>) {
+    this.i = i;
+    this.q = q;
+  }
+
+  get length(): number {
+    return this.tail - this.head;
+  }
+
+  /** Moves what is unread to the front. */
+  compact(): void {
+    if (this.head === 0) return;
+    this.i.copyWithin(0, this.head, this.tail);
+    this.q.copyWithin(0, this.head, this.tail);
+    this.tail -= this.head;
+    this.head = 0;
+  }
+
+  clear(): void {
+    this.head = this.tail = 0;
+  }
+
+  /** Turns unread value n by startTurns + n·stepTurns. Plain and slow: for rare use. */
+  turn(startTurns: number, stepTurns: number): void {
+    for (let n = this.head; n < this.tail; n++) {
+      const angle = 2 * Math.PI * (startTurns + (n - this.head) * stepTurns);
+      const [x, y] = [this.i[n], this.q[n]];
+      this.i[n] = x * Math.cos(angle) - y * Math.sin(angle);
+      this.q[n] = x * Math.sin(angle) + y * Math.cos(angle);
+    }
+  }
+}
+
+const PLOT_POINTS = 512;
+
+/** The symbols before `end`, as a constellation's points. `unit` is the value that stands for 1. */
+export function plotPoints({ i, q }: Planar<ArrayLike<number>>, end: number, unit = 1, start = 0): number[] {
+  const points: number[] = [];
+  for (let n = Math.max(start, end - PLOT_POINTS); n < end; n++) {
+    points.push(Math.round((100 * i[n]) / unit) / 100, Math.round((100 * q[n]) / unit) / 100);
+  }
+  return points;
+}

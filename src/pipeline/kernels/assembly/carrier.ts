@@ -1,0 +1,103 @@
+// Carrier tracking for BPSK and QPSK, with the loop closed once a block.
+//
+// Symbols come as planar f32 of unit power, and leave as planar i16 on which 1.0 is SYMBOL_SCALE.
+// The loop is two f64: the phase of the next symbol in turns, and the frequency in turns a symbol.
+import {
+  addProducts,
+  cosineOfTurns,
+  rampOfTurns,
+  roundToIntegers,
+  sineOfTurns,
+  subtractProducts,
+  sumOfIntegers,
+} from './vectors';
+
+const SYMBOL_SCALE: f32 = 1024;
+/** Decisions are soft: a ramp that levels off here stands in for the tanh that would be ideal in noise. */
+const DECISION_LIMIT: i16 = 384;
+
+function narrow(low: v128, high: v128): v128 {
+  return i16x8.narrow_i32x4_s(roundToIntegers(low), roundToIntegers(high));
+}
+
+function decide(v: v128): v128 {
+  return i16x8.min_s(i16x8.max_s(v, i16x8.splat(-DECISION_LIMIT)), i16x8.splat(DECISION_LIMIT));
+}
+
+/** Turns symbol n back by phase + n·frequency. The count is rounded up to 8, and is at most a few hundred. */
+export function derotate(i: usize, q: usize, count: i32, phase: f64, frequency: f64, outI: usize, outQ: usize): void {
+  const scale = f32x4.splat(SYMBOL_SCALE);
+  const turns = rampOfTurns(phase, frequency);
+  const step = rampOfTurns(4 * frequency, 0);
+  const stepCos = cosineOfTurns(step),
+    stepSin = sineOfTurns(step);
+  const doubleCos = subtractProducts(stepCos, stepCos, stepSin, stepSin),
+    doubleSin = addProducts(stepCos, stepSin, stepCos, stepSin);
+  // Two oscillators, four symbols apart, so that neither waits for the other's multiplications.
+  let cos = f32x4.mul(cosineOfTurns(turns), scale),
+    sin = f32x4.mul(sineOfTurns(turns), scale);
+  let laterCos = subtractProducts(cos, stepCos, sin, stepSin),
+    laterSin = addProducts(cos, stepSin, sin, stepCos);
+  for (let at = 0; at < 2 * count; at += 16, i += 32, q += 32) {
+    const x = v128.load(i),
+      y = v128.load(q),
+      laterX = v128.load(i, 16),
+      laterY = v128.load(q, 16);
+    v128.store(outI + at, narrow(addProducts(x, cos, y, sin), addProducts(laterX, laterCos, laterY, laterSin)));
+    v128.store(
+      outQ + at,
+      narrow(subtractProducts(y, cos, x, sin), subtractProducts(laterY, laterCos, laterX, laterSin)),
+    );
+    const nextCos = subtractProducts(cos, doubleCos, sin, doubleSin);
+    sin = addProducts(cos, doubleSin, sin, doubleCos);
+    cos = nextCos;
+    const nextLaterCos = subtractProducts(laterCos, doubleCos, laterSin, doubleSin);
+    laterSin = addProducts(laterCos, doubleSin, laterSin, doubleCos);
+    laterCos = nextLaterCos;
+  }
+}
+
+/** The angle in radians by which `count` symbols (a multiple of 8) lead their soft decisions. */
+function phaseError(i: usize, q: usize, count: i32, quadrature: bool): f64 {
+  let across = i32x4.splat(0),
+    along = across;
+  const useQ = i32x4.splat(quadrature ? -1 : 0);
+  for (let at = 0; at < 2 * count; at += 16) {
+    const x = v128.load(i + at),
+      y = v128.load(q + at);
+    const decidedX = decide(x),
+      decidedY = v128.and(decide(y), useQ);
+    across = i32x4.add(across, i32x4.sub(i32x4.dot_i16x8_s(decidedX, y), i32x4.dot_i16x8_s(decidedY, x)));
+    along = i32x4.add(along, i32x4.add(i32x4.dot_i16x8_s(decidedX, x), i32x4.dot_i16x8_s(decidedY, y)));
+  }
+  return <f64>sumOfIntegers(across) / max(abs(<f64>sumOfIntegers(along)), 1e3 * count);
+}
+
+/** Derotates `count` symbols in blocks, and after each whole block corrects the loop by the two gains. */
+export function track(
+  i: usize,
+  q: usize,
+  count: i32,
+  blockSymbols: i32,
+  quadrature: bool,
+  loop: usize,
+  phaseGain: f64,
+  frequencyGain: f64,
+  outI: usize,
+  outQ: usize,
+): void {
+  let phase = load<f64>(loop);
+  let frequency = load<f64>(loop, 8);
+  for (let n = 0; n < count; n += blockSymbols) {
+    const length = min(blockSymbols, count - n);
+    derotate(i + 4 * n, q + 4 * n, length, phase, frequency, outI + 2 * n, outQ + 2 * n);
+    phase += frequency * length;
+    if (length < blockSymbols) break;
+    const errorTurns =
+      max(-1.0, min(1.0, phaseError(outI + 2 * n, outQ + 2 * n, length, quadrature))) * (0.5 / Math.PI);
+    phase += phaseGain * errorTurns;
+    frequency += frequencyGain * errorTurns;
+  }
+  store<f64>(loop, phase - nearest(phase));
+  store<f64>(loop, frequency, 8);
+}

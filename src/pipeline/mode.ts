@@ -1,0 +1,74 @@
+import type { Static, TObject } from '@sinclair/typebox';
+import type { Constellation, PayloadSink } from '../common/records.js';
+import type { SampleFormat } from '../common/samples.js';
+import type { SignalStatus } from '../common/status.js';
+import type { InputMeter } from './dsp/input-meter.js';
+import type { Address, Workspace } from './kernels/workspace.js';
+import type { Transmitter, TransmitterContext } from './transmit/transmitter.js';
+
+/** Samples in the source's format, in the receiver's workspace. All blocks but the last before a break are full. */
+export interface SampleBlock {
+  address: Address;
+  count: number;
+  /** When its first sample came, counted in samples since the receiver started. */
+  seconds: number;
+}
+
+export interface ReceiverContext {
+  workspace: Workspace;
+  format: SampleFormat;
+  sampleRate: number;
+  symbolRate: number;
+  /** The length of a full block, a multiple of 256. */
+  blockSamples: number;
+  /** Has seen each block before the mode does. */
+  meter: InputMeter;
+  sink: PayloadSink;
+}
+
+/** A plain synchronous object: samples in, and payload and events out through the sink. */
+export interface ModeReceiver {
+  process(block: SampleBlock): void;
+  /**
+   * The samples that follow do not continue those before: decode what is held, then search again. Counters go on.
+   * Called before the first block too. `offsetHz` is where to expect the carrier, or null if the user has not said.
+   */
+  restart(offsetHz: number | null): void;
+  /** No more samples will come after this time: deliver everything that is held. */
+  finish(seconds: number): void;
+  /** Must not change what is decoded. `carrierOffsetHz` is from the centre of the samples. */
+  status(): SignalStatus;
+  constellation(): Constellation;
+}
+
+/** A signal for the demo: settings as in a configuration, and the channel that the simulator puts it through. */
+export interface DemoSignal {
+  sampleRate: number;
+  symbolRate: number;
+  esn0Db: number;
+  carrierOffsetHz: number;
+  /** Es/N0 dips to this now and then. */
+  fadeToDb?: number;
+}
+
+export interface Mode<Schema extends TObject = TObject> {
+  name: string;
+  /** As people write it. */
+  title: string;
+  optionsSchema: Schema;
+  /** Null where the user must give it. */
+  defaultSymbolRate: number | null;
+  /** What `generate --input` takes. */
+  input: { kind: 'audio' | 'bytes'; description: string };
+  /** What the simulator sends unless it is told otherwise. */
+  simulated: DemoSignal;
+  rollOff(options: Static<Schema>): number;
+  /** The lowest sample rate that works, over the symbol rate. */
+  leastSamplesPerSymbol(options: Static<Schema>): number;
+  /** Throws a UsageError for options that cannot work together. */
+  checkOptions?(options: Static<Schema>, symbolRate: number): void;
+  createReceiver(context: ReceiverContext, options: Static<Schema>): ModeReceiver;
+  createTransmitter(context: TransmitterContext, options: Static<Schema>): Transmitter;
+  /** Lines about the payload, for the summary that `decode` prints. */
+  summarise(payload: object): string[];
+}

@@ -1,0 +1,44 @@
+import { Type, type Static } from '@sinclair/typebox';
+import { Choice, Group, Hertz } from '../../../common/schema.js';
+import { protectionProperties } from '../../sync/protection.js';
+
+export const DsrOptions = Group({
+  carrier: Group({
+    searchHz: Hertz({
+      minimum: 0,
+      maximum: 20e6,
+      default: 1.1e6,
+      description: 'How far from the expected place the carrier is looked for',
+    }),
+    bandwidthHz: Hertz({
+      minimum: 200,
+      maximum: 80e3,
+      default: 5000,
+      description: "The tracking loop's noise bandwidth. Widen it for an oscillator with much phase noise",
+    }),
+  }),
+  frameSync: Group({
+    ...protectionProperties(4, 16),
+    maxErrors: Type.Integer({
+      minimum: 0,
+      maximum: 7,
+      default: 5,
+      description: 'Wrong bits allowed among the 22 of both Barker words',
+    }),
+  }),
+  serviceSync: Group({
+    ...protectionProperties(3, 32),
+    lockedBits: Type.Unsafe<8 | 16>({
+      type: 'integer',
+      enum: [8, 16],
+      default: 8,
+      description: 'How many bits of the word are compared once sync is established',
+    }),
+  }),
+  corrections: Choice(['auto', '0', '1', '2', '3'], {
+    default: 'auto',
+    description:
+      'The most errors corrected in a block. auto is 3, or 2 on a bad channel, where a wrong correction is likelier',
+  }),
+});
+export type DsrOptions = Static<typeof DsrOptions>;

@@ -1,0 +1,14 @@
+import { UsageError } from '../../common/errors.js';
+import { listOf } from '../../common/text.js';
+import type { Mode } from '../mode.js';
+import { dsr } from './dsr/index.js';
+
+export const MODES: readonly Mode[] = [dsr];
+
+export const MODE_NAMES = MODES.map((mode) => mode.name);
+
+export function modeNamed(name: string): Mode {
+  const mode = MODES.find((candidate) => candidate.name === name);
+  if (!mode) throw new UsageError(`There is no mode "${name}". Choose ${listOf(MODE_NAMES)}.`);
+  return mode;
+}
