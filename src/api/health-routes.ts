@@ -1,0 +1,25 @@
+import type { FastifyInstance } from 'fastify';
+import { listOf } from '../common/text.js';
+import { HttpError } from './http-error.js';
+import type { Receivers } from './lookup.js';
+import { createMetrics } from './metrics.js';
+
+/** What monitoring asks for. */
+export function healthRoutes(app: FastifyInstance, receivers: Receivers): void {
+  const metrics = createMetrics(receivers);
+
+  app.get('/metrics', { schema: { summary: 'Metrics for Prometheus' } }, async (_request, reply) =>
+    reply.type('text/plain; version=0.0.4; charset=utf-8').send(await metrics()),
+  );
+
+  app.get('/healthz', { schema: { summary: '200 while the daemon answers' } }, () => ({
+    message: 'The daemon is running.',
+  }));
+
+  app.get('/readyz', { schema: { summary: '200 while every source delivers samples, else 503' } }, () => {
+    const down = receivers.filter((receiver) => !receiver.status().source.up).map(({ config }) => config.id);
+    if (down.length > 0) throw new HttpError(503, `No samples are arriving for ${listOf(down, 'and')}.`);
+    if (receivers.length === 0) throw new HttpError(503, 'The receivers are starting.');
+    return { message: 'Every source delivers samples.' };
+  });
+}

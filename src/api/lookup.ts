@@ -1,0 +1,20 @@
+import { Type } from '@sinclair/typebox';
+import { listOf, printable } from '../common/text.js';
+import type { ReceiverService } from '../service/receiver-service.js';
+import { HttpError } from './http-error.js';
+
+export const RECEIVERS_PATH = '/api/v1/receivers';
+
+export const ReceiverParams = Type.Object({ id: Type.String({ description: "The receiver's id" }) });
+
+export type Receivers = readonly ReceiverService[];
+
+export function receiverNamed(receivers: Receivers, id: string): ReceiverService {
+  const receiver = receivers.find(({ config }) => config.id === id);
+  if (!receiver)
+    throw new HttpError(
+      404,
+      `There is no receiver "${printable(id)}". Choose ${listOf(receivers.map(({ config }) => config.id))}.`,
+    );
+  return receiver;
+}

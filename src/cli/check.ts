@@ -1,0 +1,17 @@
+import type { Command } from 'commander';
+import { stringify } from 'yaml';
+import { loadConfig } from '../config/load.js';
+import { checkSources } from '../service/sources.js';
+
+function check(path: string): void {
+  const { server, receivers } = loadConfig(path, checkSources);
+  process.stdout.write(stringify({ server: { ...server, token: server.token && '(hidden)' }, receivers }));
+}
+
+export function addCheck(program: Command): void {
+  program
+    .command('check')
+    .description('check a configuration, and print it with its defaults')
+    .argument('<file>', 'a YAML configuration')
+    .action(check);
+}

@@ -1,0 +1,1 @@
+export { Receiver, type ReceiverReport, type ReceiverSettings } from './pipeline/receiver.js';

@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SampleRing } from './ring.js';
+
+/** `drop`: a radio, which cannot wait. `wait`: a file or a pipe. `pace`: a file, played at its real speed. */
+export type FeedPolicy = 'drop' | 'wait' | 'pace';
+
+const SMALLEST_RING_BYTES = 4 * 2 ** 20;
+/** A radio's ring rides out a pause of the receiver as long as this. */
+const RADIO_RING_SECONDS = 0.8;
+const PACE_SECONDS = 0.02;
+/** A paced source that has fallen further behind than this carries on from there, and does not hurry. */
+const LONGEST_CATCH_UP_MS = 500;
+
+/** Puts a source's bytes into a ring, in whole samples, and counts what goes in and what is dropped. */
+export class RingFeeder {
+  readonly ring: SampleRing;
+  samples = 0;
+  droppedSamples = 0;
+  private readonly pieceBytes: number;
+  private partialSample: Uint8Array = new Uint8Array(0);
+  private afterBreak = false;
+  private dueMs = 0;
+
+  constructor(
+    private readonly policy: FeedPolicy,
+    private readonly sampleBytes: number,
+    private readonly sampleRate: number,
+    private readonly stop: AbortSignal,
+  ) {
+    this.ring = SampleRing.withCapacity(
+      Math.max(SMALLEST_RING_BYTES, policy === 'drop' ? RADIO_RING_SECONDS * sampleRate * sampleBytes : 0),
+    );
+    this.pieceBytes = Math.min(
+      this.ring.largestRecordBytes,
+      policy === 'pace' ? Math.ceil(PACE_SECONDS * sampleRate) * sampleBytes : Infinity,
+    );
+  }
+
+  /** What follows does not continue what went before. */
+  markBreak(): void {
+    this.afterBreak = true;
+    this.partialSample = new Uint8Array(0);
+  }
+
+  /** With the policy `drop` it is done before it returns. */
+  async write(bytes: Uint8Array): Promise<void> {
+    const joined = this.partialSample.length > 0 ? Buffer.concat([this.partialSample, bytes]) : bytes;
+    const wholeBytes = joined.length - (joined.length % this.sampleBytes);
+    this.partialSample = Uint8Array.from(joined.subarray(wholeBytes));
+    for (let at = 0; at < wholeBytes && !this.stop.aborted; at += this.pieceBytes) {
+      const piece = joined.subarray(at, Math.min(wholeBytes, at + this.pieceBytes));
+      const count = piece.length / this.sampleBytes;
+      if (this.policy === 'pace') await this.keepPace(count);
+      let written = this.put(piece);
+      for (; !written && this.policy !== 'drop' && !this.stop.aborted; written = this.put(piece))
+        await this.ring.progress(50);
+      if (written) this.samples += count;
+      else if (this.policy === 'drop') this.droppedSamples += count;
+      this.afterBreak = !written;
+    }
+  }
+
+  /** For when the reader has died: the record that it was working on may be what killed it. */
+  discardOldest(): void {
+    this.ring.read(({ bytes }) => {
+      this.samples -= bytes.length / this.sampleBytes;
+      this.droppedSamples += bytes.length / this.sampleBytes;
+    });
+  }
+
+  private put(bytes: Uint8Array): boolean {
+    return this.ring.write({ firstSample: this.samples + this.droppedSamples, afterBreak: this.afterBreak, bytes });
+  }
+
+  private async keepPace(count: number): Promise<void> {
+    const now = performance.now();
+    if (now - this.dueMs > LONGEST_CATCH_UP_MS) this.dueMs = now;
+    this.dueMs += (1000 * count) / this.sampleRate;
+    if (this.dueMs > now + 1) await sleep(this.dueMs - now);
+  }
+}

@@ -1,0 +1,90 @@
+// A receiver's thread: it reads the ring, runs the receiver, and posts what comes out.
+import { parentPort, receiveMessageOnPort, workerData, type MessagePort } from 'node:worker_threads';
+import { BYTES_PER_SAMPLE } from '../common/samples.js';
+import { roundTo } from '../common/units.js';
+import { Average } from '../pipeline/dsp/average.js';
+import { Receiver } from '../pipeline/receiver.js';
+import { PayloadBatch } from './payload-batch.js';
+import type { Plot, WorkerCommand, WorkerMessage, WorkerSetup } from './protocol.js';
+import { SampleRing, type SampleRecord } from './ring.js';
+
+const PAYLOAD_INTERVAL_MS = 40;
+const REPORT_INTERVAL_MS = 100;
+const LARGEST_BATCH_BYTES = 512 * 1024;
+const LOAD_MEMORY_SECONDS = 2;
+
+class ReceiverThread {
+  private readonly batch = new PayloadBatch();
+  private readonly load = new Average(LOAD_MEMORY_SECONDS);
+  private readonly receiver: Receiver;
+  private readonly ring: SampleRing;
+  private plots: Plot[] = [];
+  private nextSample = 0;
+  private postedMs = 0;
+  private reportedMs = 0;
+  private changed = false;
+  private finishing = false;
+
+  constructor(
+    private readonly port: MessagePort,
+    private readonly setup: WorkerSetup,
+  ) {
+    this.receiver = new Receiver(setup.settings, this.batch);
+    this.ring = new SampleRing(setup.ring);
+  }
+
+  run(): void {
+    const { ring, batch, receiver } = this;
+    this.post(this.report());
+    while (!ring.drained && !this.finishing) {
+      if (!ring.read((record) => this.receive(record))) ring.waitForWork(PAYLOAD_INTERVAL_MS);
+      for (let entry; (entry = receiveMessageOnPort(this.port));) this.obey(entry.message as WorkerCommand);
+      const now = performance.now();
+      if (this.changed && now - this.reportedMs >= REPORT_INTERVAL_MS) this.post({ ...this.report(), ...this.plot() });
+      else if (batch.bytes >= LARGEST_BATCH_BYTES || (!batch.empty && now - this.postedMs >= PAYLOAD_INTERVAL_MS))
+        this.post(batch.hasEvents ? this.report() : {});
+    }
+    receiver.finish();
+    this.post({ ...this.report(), finished: { explanation: receiver.explainSearch() } });
+  }
+
+  private receive({ firstSample, afterBreak, bytes }: SampleRecord): void {
+    const { format, sampleRate } = this.setup.settings;
+    const count = bytes.length / BYTES_PER_SAMPLE[format];
+    const startMs = performance.now();
+    if (afterBreak || firstSample !== this.nextSample) this.receiver.skip(firstSample - this.nextSample);
+    this.receiver.push(bytes);
+    this.nextSample = firstSample + count;
+    this.load.add((performance.now() - startMs) / 1000 / (count / sampleRate), count / sampleRate);
+    this.changed = true;
+  }
+
+  private obey(command: WorkerCommand): void {
+    if (command.type === 'retune') this.receiver.retune(command.tuning);
+    else if (command.type === 'reset') this.receiver.restart();
+    else if (command.type === 'watch') this.plots = command.plots;
+    else this.finishing = true;
+    this.changed = true;
+  }
+
+  private report(): Pick<WorkerMessage, 'report'> {
+    this.reportedMs = performance.now();
+    this.changed = false;
+    return { report: { ...this.receiver.status(), load: this.load.known ? roundTo(this.load.value, 4) : null } };
+  }
+
+  private plot(): Pick<WorkerMessage, Plot> {
+    return {
+      constellation: this.plots.includes('constellation') ? this.receiver.constellation() : undefined,
+      spectrum: this.plots.includes('spectrum') ? (this.receiver.spectrum() ?? undefined) : undefined,
+    };
+  }
+
+  private post(extra: Partial<WorkerMessage>): void {
+    const { message, memory } = this.batch.take();
+    this.port.postMessage({ ...message, ...extra }, [memory]);
+    this.postedMs = performance.now();
+  }
+}
+
+if (parentPort) new ReceiverThread(parentPort, workerData as WorkerSetup).run();
