@@ -11,6 +11,7 @@ export type Receivers = readonly ReceiverService[];
 
 export function receiverNamed(receivers: Receivers, id: string): ReceiverService {
   const receiver = receivers.find(({ config }) => config.id === id);
+  if (receivers.length === 0) throw new HttpError(503, 'The receivers are starting. Try again in a moment.');
   if (!receiver)
     throw new HttpError(
       404,

@@ -16,6 +16,12 @@ interface Metric {
 
 export const METRICS: readonly Metric[] = [
   {
+    name: 'receiver_info',
+    help: 'Always 1. Its label gives the mode.',
+    label: 'mode',
+    read: ({ mode }) => ({ [mode]: 1 }),
+  },
+  {
     name: 'locked',
     help: '1 while this stage is locked.',
     label: 'stage',
@@ -89,8 +95,13 @@ export const METRICS: readonly Metric[] = [
   },
   {
     name: 'failed_outputs',
-    help: 'Outputs that have stopped with an error.',
+    help: 'Outputs that report an error.',
     read: ({ outputs }) => outputs.filter(({ error }) => error !== null).length,
+  },
+  {
+    name: 'emergency_flag',
+    help: "1 while an ISDB-S sender's emergency warning flag is set.",
+    read: ({ payload }) => (payload as { tmcc?: { emergency: boolean } | null }).tmcc?.emergency,
   },
 ];
 

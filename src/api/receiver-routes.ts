@@ -5,7 +5,6 @@ import { Frame, HistoryPoint, ReceiverEvent, Stamp } from '../common/records.js'
 import { Group } from '../common/schema.js';
 import { ReceiverStatus, Simulation } from '../common/status.js';
 import { RetuneProperties } from '../config/schema.js';
-import { ErrorBody } from './http-error.js';
 import { receiverNamed, ReceiverParams, RECEIVERS_PATH, type Receivers } from './lookup.js';
 
 const Retuning = Group(RetuneProperties);
@@ -35,7 +34,7 @@ function refuseEmpty<Body extends object>(body: Body, fields: string): Body {
 export function receiverRoutes(app: FastifyInstance, receivers: Receivers): void {
   const one = `${RECEIVERS_PATH}/:id`;
   const params = ReceiverParams;
-  const response = { 200: ReceiverStatus, '4xx': ErrorBody };
+  const response = { 200: ReceiverStatus };
 
   app.get(
     RECEIVERS_PATH,
@@ -71,7 +70,7 @@ export function receiverRoutes(app: FastifyInstance, receivers: Receivers): void
     `${one}/reset`,
     { schema: { summary: 'Gives up the lock and acquires again', params, response } },
     (request) => {
-      if (Object.keys(request.body ?? {}).length > 0) throw new UsageError('A reset takes no fields. Send no body.');
+      if (JSON.stringify(request.body ?? {}) !== '{}') throw new UsageError('A reset takes no fields. Send no body.');
       const receiver = receiverNamed(receivers, request.params.id);
       receiver.reset();
       return receiver.status();
@@ -86,7 +85,7 @@ export function receiverRoutes(app: FastifyInstance, receivers: Receivers): void
       summary: `The most recent ${journal}, oldest first`,
       params,
       querystring: Paging,
-      response: { 200: Type.Array(Type.Object({ ...entry.properties, ...Stamp.properties })), '4xx': ErrorBody },
+      response: { 200: Type.Array(Type.Object({ ...entry.properties, ...Stamp.properties })) },
     };
     app.get<ById & { Querystring: Static<typeof Paging> }>(
       `${one}/${journal}`,
@@ -101,7 +100,7 @@ export function receiverRoutes(app: FastifyInstance, receivers: Receivers): void
       schema: {
         summary: 'The last hour, one point a second',
         params,
-        response: { 200: Type.Array(HistoryPoint), '4xx': ErrorBody },
+        response: { 200: Type.Array(HistoryPoint) },
       },
     },
     (request) => receiverNamed(receivers, request.params.id).history.points,

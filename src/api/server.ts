@@ -1,18 +1,18 @@
 import type { AddressInfo } from 'node:net';
-import swagger from '@fastify/swagger';
 import websocket from '@fastify/websocket';
-import type { TSchema } from '@sinclair/typebox';
-import { fastify, type FastifyError, type FastifyInstance } from 'fastify';
-import { codeOf, messageOf, UsageError } from '../common/errors.js';
-import { packageVersion } from '../common/package-files.js';
-import { Group } from '../common/schema.js';
-import { printable } from '../common/text.js';
-import { readValue, SettingError } from '../config/read-value.js';
+import { fastify, type FastifyInstance } from 'fastify';
+import { UsageError } from '../common/errors.js';
+import { describeListenError, hostAndPort } from '../common/network.js';
 import type { ServerConfig } from '../config/schema.js';
 import type { Logger } from '../service/log.js';
+import { guardAccess, listensOnLoopback } from './access.js';
+import { dashboardRoute } from './dashboard-route.js';
 import { healthRoutes } from './health-routes.js';
+import { enforceLimits, LIMITS } from './limits.js';
 import type { Receivers } from './lookup.js';
+import { openApiRoute } from './openapi.js';
 import { receiverRoutes } from './receiver-routes.js';
+import { answerErrors, readRequests, sendError } from './requests.js';
 import { streamRoutes } from './stream-routes.js';
 import { topicRoute } from './topic-route.js';
 
@@ -22,77 +22,73 @@ export interface Server {
   close(): Promise<void>;
 }
 
-/** Requests are read as the configuration is, so they take "2.4M" and get the same advice. */
-function useSchemas(app: FastifyInstance): void {
-  app.setValidatorCompiler<TSchema>(({ schema, httpPart }) => (data: unknown) => {
-    try {
-      return { value: readValue(schema, data) };
-    } catch (error) {
-      if (!(error instanceof SettingError)) throw error;
-      return {
-        error: new UsageError(
-          error.path.length > 0 ? error.message : `The ${httpPart ?? 'request'} must be a JSON object.`,
-        ),
-      };
-    }
-  });
-  // The response schemas are there for OpenAPI; the payload differs by mode, and must not be filtered.
-  app.setSerializerCompiler(() => (data) => JSON.stringify(data));
-  app.addHook('onRoute', (route) => {
-    if (route.url.startsWith('/api/')) route.schema = { querystring: Group({}), ...route.schema };
-  });
-}
+const HEADERS = {
+  'content-security-policy':
+    "default-src 'self'; img-src 'self' data:; connect-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'self'",
+  'x-content-type-options': 'nosniff',
+  'referrer-policy': 'same-origin',
+  'cache-control': 'no-store',
+};
 
-function answerErrors(app: FastifyInstance, logger: Logger): void {
-  app.setErrorHandler((error: FastifyError, request, reply) => {
-    const status = error instanceof UsageError ? 400 : (error.statusCode ?? 500);
-    if (status === 500) logger.error({ route: request.routeOptions.url }, error.message);
-    return reply.code(status).send({ message: error.message });
-  });
-  app.setNotFoundHandler((request, reply) => {
-    const path = printable(request.url.split('?')[0].slice(0, 200));
-    return reply
-      .code(404)
-      .send({ message: `There is no route ${request.method} ${path}. /api/v1/openapi.json lists them.` });
-  });
-}
+/** A client that vanished without a word is found out after this long, and gives up its place. */
+const PROBE_AFTER_MS = 60_000;
 
-function describeListenError(error: unknown, { host, port }: ServerConfig): string {
-  switch (codeOf(error)) {
-    case 'EADDRINUSE':
-      return `Port ${port} on ${host} is in use. Stop the program that has it, or choose another with --port.`;
-    case 'EACCES':
-      return `Port ${port} is not open to this user. Choose one above 1023 with --port.`;
-    default:
-      return `Cannot listen on ${host} (${messageOf(error)}). Give an address of this machine with --host.`;
-  }
+async function createApp(config: ServerConfig, receivers: Receivers, logger: Logger): Promise<FastifyInstance> {
+  const app = fastify({
+    forceCloseConnections: true,
+    bodyLimit: LIMITS.bodyBytes,
+    requestTimeout: 1000 * LIMITS.requestSeconds,
+    http: {
+      keepAlive: true,
+      keepAliveInitialDelay: PROBE_AFTER_MS,
+      headersTimeout: 1000 * LIMITS.requestSeconds,
+      connectionsCheckingInterval: 2000,
+    },
+    frameworkErrors(error, request, reply) {
+      // No hook runs for these, so nothing else would close a connection that asked for a WebSocket.
+      reply.header('connection', 'close').raw.once('finish', () => request.socket.destroySoon());
+      sendError(error, request, reply);
+    },
+  });
+  answerErrors(app, logger);
+  await app.register(websocket, { options: { maxPayload: LIMITS.messageBytes, autoPong: false } });
+  app.addHook('onRequest', (_request, reply, done) => {
+    // On the raw reply, where the endless streams find them too.
+    for (const [name, value] of Object.entries(HEADERS)) reply.raw.setHeader(name, value);
+    done();
+  });
+  guardAccess(app, config);
+  await enforceLimits(app);
+
+  // The page holds no secret, and must load before it can ask for the token.
+  await app.register(async (page) => {
+    page.addHook('onRoute', (route) => void (route.config = { ...route.config, open: true }));
+    await dashboardRoute(page);
+  });
+  await app.register(async (api) => {
+    readRequests(api);
+    await openApiRoute(api);
+    for (const addRoutes of [receiverRoutes, topicRoute, streamRoutes, healthRoutes]) addRoutes(api, receivers);
+  });
+  return app;
 }
 
 /** `receivers` may still be filling: the port is taken before any radio is opened. */
 export async function startServer(config: ServerConfig, receivers: Receivers, logger: Logger): Promise<Server> {
-  const app = fastify({ forceCloseConnections: true });
-  useSchemas(app);
-  answerErrors(app, logger);
-  await app.register(swagger, {
-    openapi: { openapi: '3.1.0', info: { title: 'phaselock', version: packageVersion() } },
-  });
-  await app.register(websocket, { options: { maxPayload: 1024 } });
-  for (const addRoutes of [receiverRoutes, topicRoute, streamRoutes, healthRoutes]) addRoutes(app, receivers);
-  app.get('/api/v1/openapi.json', { schema: { summary: 'This description' } }, () => app.swagger());
-
+  const app = await createApp(config, receivers, logger);
+  await app.ready();
   try {
     await app.listen({ host: config.host, port: config.port });
   } catch (error) {
     await app.close();
-    throw new UsageError(describeListenError(error, config));
+    throw new UsageError(describeListenError(error, config, '--'));
   }
+  if (config.token === undefined && !listensOnLoopback(app))
+    logger.warn(`Anyone who can reach ${config.host} can watch. Changes are refused until PHASELOCK_TOKEN is set.`);
   const close = async (): Promise<void> => {
     // A polite close would wait for clients that never read.
     for (const client of app.websocketServer.clients) client.terminate();
     await app.close();
   };
-  return {
-    url: `http://${config.host.includes(':') ? `[${config.host}]` : config.host}:${(app.server.address() as AddressInfo).port}`,
-    close,
-  };
+  return { url: `http://${hostAndPort(config.host, (app.server.address() as AddressInfo).port)}`, close };
 }

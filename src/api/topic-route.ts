@@ -35,7 +35,13 @@ export function topicRoute(app: FastifyInstance, receivers: Receivers): void {
   app.route<{ Params: Static<typeof ReceiverParams>; Querystring: Static<typeof Query> }>({
     method: 'GET',
     url: `${RECEIVERS_PATH}/:id/stream`,
-    schema: { summary: 'A WebSocket of {"topic", "data"} messages', params: ReceiverParams, querystring: Query },
+    config: { endless: true },
+    schema: {
+      summary: 'A WebSocket of {"topic", "data"} messages',
+      params: ReceiverParams,
+      querystring: Query,
+      response: { 101: Type.Null({ description: 'The WebSocket is open' }) },
+    },
     preHandler(request, _reply, done) {
       receiverNamed(receivers, request.params.id);
       done();
