@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { loadConfig } from '../config/load.js';
-import { checkSources } from '../service/sources.js';
+import { checkStation } from '../service/station.js';
 
 function check(path: string): void {
-  const { server, receivers } = loadConfig(path, checkSources);
+  const { server, receivers } = loadConfig(path, checkStation);
   process.stdout.write(stringify({ server: { ...server, token: server.token && '(hidden)' }, receivers }));
 }
 

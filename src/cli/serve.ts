@@ -5,8 +5,7 @@ import { loadConfig } from '../config/load.js';
 import { readValue } from '../config/read-value.js';
 import { ServerConfig, type Config } from '../config/schema.js';
 import { createLogger } from '../service/log.js';
-import { checkSources } from '../service/sources.js';
-import { Station } from '../service/station.js';
+import { checkStation, Station } from '../service/station.js';
 import { stopRequested } from './exit.js';
 import { addModeFlags, addSourceFlags, asFlags, receiverFromFlags, SOURCE_HELP, type Flags } from './flags.js';
 
@@ -28,7 +27,7 @@ function configFrom(
     throw new UsageError(
       `${stray.long} needs a source. Name one, as in: phaselock serve hackrf --mode dsr --frequency 118M`,
     );
-  const file = typeof path === 'string' ? loadConfig(path, checkSources) : undefined;
+  const file = typeof path === 'string' ? loadConfig(path, checkStation) : undefined;
   const overrides = Object.entries({ host, port, token: process.env.PHASELOCK_TOKEN }).filter(([, value]) => value);
   const server = asFlags(() => readValue(ServerConfig, { ...file?.server, ...Object.fromEntries(overrides) }));
   return {

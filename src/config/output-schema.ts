@@ -1,4 +1,4 @@
-import { Type, type Static } from '@sinclair/typebox';
+import { Type, type Static, type TString } from '@sinclair/typebox';
 import { Choice, Group } from '../common/schema.js';
 
 export const FilesOutputConfig = Group(
@@ -10,7 +10,42 @@ export const FilesOutputConfig = Group(
 );
 export type FilesOutputConfig = Static<typeof FilesOutputConfig>;
 
-const OUTPUTS = [FilesOutputConfig];
+const Host = (description: string): TString => Type.String({ minLength: 1, default: '127.0.0.1', description });
+
+export const UdpOutputConfig = Group(
+  {
+    type: Choice(['udp']),
+    stream: Type.String({
+      pattern: '^(0[xX])?[0-9A-Fa-f]{1,4}$',
+      'x-expected': 'a transport stream id in hex, such as 4010',
+      description: 'The transport stream id, in hex',
+    }),
+    host: Host('Where to send it: a name, an address or a multicast group'),
+    port: Type.Integer({ minimum: 1, maximum: 65535, description: 'The port that the player listens on' }),
+  },
+  'One transport stream, seven packets a datagram, evenly paced',
+);
+export type UdpOutputConfig = Static<typeof UdpOutputConfig>;
+
+export const KissOutputConfig = Group(
+  {
+    type: Choice(['kiss']),
+    host: Host('The address to listen on'),
+    port: Type.Integer({ minimum: 0, maximum: 65535, default: 8001, description: '0 takes any free port' }),
+  },
+  'A TCP server that gives each frame in KISS',
+);
+export type KissOutputConfig = Static<typeof KissOutputConfig>;
+
+export const FramesOutputConfig = Group(
+  {
+    type: Choice(['frames']),
+    path: Type.String({ minLength: 1, description: 'If the name is taken, a numbered one is used' }),
+  },
+  'Bare frames back to back, as goestools reads them',
+);
+
+const OUTPUTS = [FilesOutputConfig, UdpOutputConfig, KissOutputConfig, FramesOutputConfig];
 
 export type OutputConfig = Static<(typeof OUTPUTS)[number]>;
 /** Told apart by `type`. */

@@ -1,11 +1,49 @@
+import { listOf } from '../../common/text.js';
 import type { OutputConfig } from '../../config/output-schema.js';
+import { SettingError } from '../../config/read-value.js';
+import type { Config } from '../../config/schema.js';
 import { FilesOutput } from './files.js';
+import { FramesOutput } from './frames.js';
+import { KissOutput } from './kiss.js';
 import type { Output } from './output.js';
+import { UdpOutput } from './udp.js';
+
+const FRAME_MODES = ['burst', 'ccsds', 'ax25'];
+
+/** What an output takes, and the modes that give it. Null: any. */
+const NEEDS: Record<OutputConfig['type'], { payload: string; modes: string[] } | null> = {
+  files: null,
+  udp: { payload: 'a transport stream', modes: ['isdb-s'] },
+  kiss: { payload: 'frames', modes: FRAME_MODES },
+  frames: { payload: 'frames', modes: FRAME_MODES },
+};
+
+/** Refuses an output that its receiver's mode would never give anything to. It opens nothing. */
+export function checkOutputs({ receivers }: Config): void {
+  receivers.forEach(({ mode, outputs }, receiver) => {
+    const fitting = Object.entries(NEEDS).flatMap(([type, needs]) =>
+      !needs || needs.modes.includes(mode) ? type : [],
+    );
+    outputs.forEach(({ type }, output) => {
+      if (fitting.includes(type)) return;
+      throw new SettingError(
+        ['receivers', receiver, 'outputs', output, 'type'],
+        `cannot be ${type}, which takes ${NEEDS[type]?.payload}, and the mode ${mode} gives none. Choose ${listOf(fitting)}.`,
+      );
+    });
+  });
+}
 
 /** Throws a UsageError if the output cannot be opened. */
 export async function openOutput(config: OutputConfig): Promise<Output> {
   switch (config.type) {
     case 'files':
       return FilesOutput.open(config.directory, 'keep');
+    case 'udp':
+      return UdpOutput.open(config);
+    case 'kiss':
+      return KissOutput.open(config);
+    case 'frames':
+      return FramesOutput.open(config.path);
   }
 }

@@ -2,7 +2,7 @@ import type { Frame } from '../../common/records.js';
 import type { OutputStatus } from '../../common/status.js';
 import type { StreamChunk } from '../protocol.js';
 
-/** Takes a receiver's payload somewhere. It never throws and never blocks: a fault stops it, and shows in its status. */
+/** Takes a receiver's payload somewhere. It never throws and never blocks: a fault shows in its status. */
 export interface Output {
   /** The bytes are not reused, so they may be kept, but other outputs share them. */
   chunk?(chunk: StreamChunk): void;
