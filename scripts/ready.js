@@ -1,13 +1,27 @@
 // Installs and builds whatever is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
 import { execSync } from 'node:child_process';
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 
 const changedAt = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 const newestIn = (folder) =>
   Math.max(...readdirSync(folder, { recursive: true }).map((name) => changedAt(join(folder, name))));
-// Their output goes to standard error, which leaves standard output to the command that follows.
-const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] });
 
-if (!existsSync('node_modules/.package-lock.json')) run('npm ci --include=dev --ignore-scripts --no-audit');
+function run(command) {
+  try {
+    // Its output goes to standard error, which leaves standard output to the command that follows.
+    execSync(command, { stdio: ['ignore', 2, 2] });
+  } catch {
+    console.error(`"${command}" failed; its own words are above.`);
+    process.exit(1);
+  }
+}
+
+const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+// npm writes .package-lock.json last, so it is missing after an install that was cut short.
+const needed = ['.package-lock.json', ...Object.keys({ ...dependencies, ...devDependencies })];
+
+// During `npm install --global` from a git URL, the npm that runs here would inherit --global and --prefix.
+if (!needed.every((name) => existsSync(join('node_modules', name))))
+  run('npm ci --include=dev --ignore-scripts --no-audit --no-dry-run --no-global --location=project --prefix=.');
 if (changedAt('dist/.built') < Math.max(newestIn('src'), newestIn('scripts'))) run('node scripts/build.js');
