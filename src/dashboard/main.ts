@@ -1,6 +1,10 @@
-import type { ReceiverStatus } from '../common/status.js';
+import { App } from './app.js';
+import './styles/theme.css';
 import './styles/base.css';
+import './styles/layout.css';
+import './styles/status.css';
+import './styles/plots.css';
+import './styles/payload.css';
+import './styles/pointing.css';
 
-const receivers = (await (await fetch('api/v1/receivers')).json()) as ReceiverStatus[];
-for (const { id, state } of receivers)
-  document.body.appendChild(document.createElement('p')).textContent = `${id}: ${state}`;
+new App().start();
