@@ -1,7 +1,7 @@
 import type { ReceiverStatus } from '../common/status.js';
-import type { LastingSocket } from './api/lasting-socket.js';
-import { StationPoll } from './api/station-poll.js';
-import { subscribe } from './api/topics.js';
+import type { LastingSocket } from './daemon/lasting-socket.js';
+import { StationPoll } from './daemon/station-poll.js';
+import { subscribe } from './daemon/topics.js';
 import { Player } from './audio/player.js';
 import { diagnose, type Diagnosis } from './model/diagnosis.js';
 import { RecentFailures } from './model/recent-failures.js';

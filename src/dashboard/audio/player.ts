@@ -1,6 +1,6 @@
 import type { StreamInfo } from '../../common/status.js';
-import { streamUrl } from '../api/client.js';
-import { LastingSocket } from '../api/lasting-socket.js';
+import { streamUrl } from '../daemon/client.js';
+import { LastingSocket } from '../daemon/lasting-socket.js';
 import { button, setShown, setText } from '../widgets/dom.js';
 import { PcmQueue } from './pcm-queue.js';
 

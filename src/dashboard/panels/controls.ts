@@ -1,6 +1,6 @@
 import type { ReceiverStatus } from '../../common/status.js';
 import { formatHertz } from '../../common/units.js';
-import { request, type ApiError } from '../api/client.js';
+import { request, type ApiError } from '../daemon/client.js';
 import { button, html, panel, setText } from '../widgets/dom.js';
 import { SimulationControls } from './simulation-controls.js';
 

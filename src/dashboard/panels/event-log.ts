@@ -1,5 +1,5 @@
 import type { ReceiverEvent, Stamp } from '../../common/records.js';
-import { Journal } from '../api/journal.js';
+import { Journal } from '../daemon/journal.js';
 import { clockTime } from '../model/format.js';
 import { html, panel } from '../widgets/dom.js';
 import { KeyedList, type Widget } from '../widgets/keyed-list.js';

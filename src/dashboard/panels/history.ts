@@ -1,6 +1,6 @@
 import type { HistoryPoint } from '../../common/records.js';
 import type { ReceiverStatus } from '../../common/status.js';
-import { request } from '../api/client.js';
+import { request } from '../daemon/client.js';
 import { clockTime, errorRatio, fixed, percent, powerOfTen } from '../model/format.js';
 import { LONGEST_TREND_SECONDS, Trend, type TrendPoint } from '../model/trend.js';
 import { TrendChart } from '../plots/trend-chart.js';

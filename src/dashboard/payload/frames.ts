@@ -1,6 +1,6 @@
 import type { Frame, Stamp } from '../../common/records.js';
 import type { ReceiverStatus } from '../../common/status.js';
-import { Journal } from '../api/journal.js';
+import { Journal } from '../daemon/journal.js';
 import { describeFields } from '../model/fields.js';
 import { clockTime } from '../model/format.js';
 import { hexDump, spacedHex, textOfHex } from '../model/hex-dump.js';

@@ -1,6 +1,6 @@
 import type { ReceiverStatus, StreamInfo } from '../../common/status.js';
 import { clamp } from '../../common/units.js';
-import { streamUrl } from '../api/client.js';
+import { streamUrl } from '../daemon/client.js';
 import type { Player } from '../audio/player.js';
 import { fixed } from '../model/format.js';
 import { payloadOf, type Channel } from '../model/payloads.js';

@@ -1,5 +1,5 @@
 import type { ReceiverStatus } from '../../common/status.js';
-import type { TopicHandlers } from '../api/topics.js';
+import type { TopicHandlers } from '../daemon/topics.js';
 import type { Player } from '../audio/player.js';
 import type { Diagnosis } from '../model/diagnosis.js';
 import { Controls } from '../panels/controls.js';

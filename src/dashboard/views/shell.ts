@@ -1,4 +1,4 @@
-import { addressOf, type ApiError } from '../api/client.js';
+import { addressOf, type ApiError } from '../daemon/client.js';
 import { clockTime } from '../model/format.js';
 import { button, html, setAttribute, setShown } from '../widgets/dom.js';
 import { remark } from '../widgets/mark.js';

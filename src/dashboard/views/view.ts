@@ -1,4 +1,4 @@
-import type { TopicHandlers } from '../api/topics.js';
+import type { TopicHandlers } from '../daemon/topics.js';
 import type { Diagnosis } from '../model/diagnosis.js';
 
 /** What fills the page for one receiver. */

@@ -1,5 +1,5 @@
 import type { StreamInfo } from '../../common/status.js';
-import { streamUrl } from '../api/client.js';
+import { streamUrl } from '../daemon/client.js';
 import { button, html, setText } from './dom.js';
 
 const CONFIRMATION_MS = 1500;
