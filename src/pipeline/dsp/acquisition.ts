@@ -25,8 +25,9 @@ export interface FoundSignal {
   carrier: CarrierEstimate;
 }
 
-/** A try costs far more than tracking does, so at most this many symbols a second are searched. */
+/** A try costs far more than tracking does. Above this symbol rate, only a share of the signal is searched. */
 const SEARCHED_SYMBOL_RATE = 1.5e6;
+const LEAST_SEARCHED_SHARE = 1 / 6;
 /** With the carrier further than this from the filter's centre, in symbol rates, the estimates are made again. */
 const WELL_CENTRED_TURNS = 0.007;
 
@@ -60,7 +61,7 @@ export class Acquisition {
     this.neededSamples =
       8 *
       Math.ceil(((acquisitionSymbols + 2) * samplesPerSymbol * (1 + 2 * LARGEST_CLOCK_OFFSET) + filter.tapCount) / 8);
-    this.restSeconds = acquisitionSymbols / SEARCHED_SYMBOL_RATE;
+    this.restSeconds = acquisitionSymbols / Math.max(SEARCHED_SYMBOL_RATE, LEAST_SEARCHED_SHARE * symbolRate);
     this.held = workspace.allocate(
       Uint8Array,
       (this.neededSamples + frontEnd.mostSamples) * BYTES_PER_SAMPLE[frontEnd.format],

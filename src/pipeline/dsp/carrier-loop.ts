@@ -60,6 +60,8 @@ const OUTPUT_MULTIPLE = 256;
 const LOCK_SYMBOLS = 32;
 const LOCK_MEMORY_SYMBOLS = 2048;
 const LOCK_THRESHOLD = 0.035;
+/** Seven standard deviations of the recent alignment in noise. */
+const COLLAPSE = 0.25;
 
 /** Tracks the carrier of BPSK (on the I axis) or QPSK (on the diagonals), by soft decisions. */
 export class CarrierLoop {
@@ -69,6 +71,7 @@ export class CarrierLoop {
   private readonly blockSymbols: number;
   private readonly gains: { phaseGain: number; frequencyGain: number };
   private readonly alignment = new Average(LOCK_MEMORY_SYMBOLS / LOCK_SYMBOLS);
+  private readonly recentAlignment = new Average(8);
   private outputCount = 0;
 
   /** `bandwidth` is the loop's noise bandwidth, in symbol rates. */
@@ -117,6 +120,7 @@ export class CarrierLoop {
   start(): void {
     this.alignment.clear();
     this.alignment.add(6 * LOCK_THRESHOLD, 16);
+    this.recentAlignment.add(6 * LOCK_THRESHOLD, 8);
   }
 
   recentPoints(): number[] {
@@ -131,6 +135,10 @@ export class CarrierLoop {
       const doubled = (i[n] * i[n] - q[n] * q[n]) / (i[n] * i[n] + q[n] * q[n] + 1);
       sum += this.order === 2 ? doubled : 1 - 2 * doubled * doubled;
     }
-    this.alignment.add(i[0] === 0 && q[0] === 0 ? 0 : sum / LOCK_SYMBOLS);
+    const measured = i[0] === 0 && q[0] === 0 ? 0 : sum / LOCK_SYMBOLS;
+    this.recentAlignment.add(measured);
+    // On a good signal a collapse is beyond doubt long before the slow average has run down.
+    if (this.recentAlignment.value < this.alignment.value - COLLAPSE) this.alignment.clear();
+    else this.alignment.add(measured);
   }
 }

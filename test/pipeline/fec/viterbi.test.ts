@@ -1,0 +1,59 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { countOnes, packBits, unpackBits } from '../../../src/pipeline/fec/bits.js';
+import { ConvolutionalEncoder } from '../../../src/pipeline/fec/convolutional.js';
+import { SOFT_UNIT, StreamingViterbi } from '../../../src/pipeline/fec/viterbi.js';
+import { Workspace } from '../../../src/pipeline/kernels/workspace.js';
+import { Random } from '../../../src/pipeline/transmit/random.js';
+
+function encode(bytes) {
+  const encoder = new ConvolutionalEncoder();
+  return [...unpackBits(bytes)].map((bit) => encoder.push(bit)).flatMap((outputs) => [outputs >> 1, outputs & 1]);
+}
+
+describe('the K=7 code', () => {
+  const workspace = new Workspace();
+  const decoded = [];
+  const viterbi = new StreamingViterbi(workspace, (bytes) => decoded.push(Buffer.from(bytes)), 256);
+  const decode = (...pieces) => {
+    for (const piece of pieces) viterbi.push(Int8Array.from(piece));
+    viterbi.flush();
+    return Buffer.concat(decoded.splice(0));
+  };
+
+  it('answers an impulse with its generators, 171 and 133', () => {
+    const coded = encode(Uint8Array.of(0x80));
+    const generator = (first) => (packBits(coded.filter((_, n) => n % 2 === first))[0] >> 1).toString(8);
+    expect([generator(0), generator(1)]).toEqual(['171', '133']);
+  });
+
+  it('corrects any four wrong bits, as its free distance of 10 promises, however the input is cut', () => {
+    const wrong = fc.uniqueArray(fc.integer({ min: 32, max: 760 }), { maxLength: 4 });
+    const property = fc.property(
+      fc.uint8Array({ minLength: 50, maxLength: 200 }),
+      wrong,
+      fc.nat(800),
+      (bytes, places, cut) => {
+        const soft = encode(bytes).map((bit, n) => (bit ^ Number(places.includes(n)) ? -SOFT_UNIT : SOFT_UNIT));
+        expect(decode(soft.slice(0, cut), soft.slice(cut))).toEqual(Buffer.from(bytes));
+      },
+    );
+    fc.assert(property, { seed: 1 });
+  });
+
+  // Published curves for soft decisions have 6e-3 at 2 dB and 4e-4 to 6e-4 at 3 dB. Hard decisions give 3e-2 there.
+  it.each([
+    [2, 3e-3, 7e-3],
+    [3, 2e-4, 6e-4],
+  ])('has the error ratio of an ideal decoder at Eb/N0 %d dB', (ebn0Db, least, most) => {
+    const random = new Random(ebn0Db);
+    const bytes = random.bytes(100_000);
+    const deviation = 10 ** (-ebn0Db / 20);
+    const output = decode(
+      encode(bytes).map((bit) => Math.round(SOFT_UNIT * (1 - 2 * bit + deviation * random.gaussian()))),
+    );
+    const ratio = bytes.reduce((sum, byte, n) => sum + countOnes(byte ^ output[n]), 0) / (8 * bytes.length);
+    expect(ratio).toBeGreaterThan(least);
+    expect(ratio).toBeLessThan(most);
+  });
+});
