@@ -1,3 +1,5 @@
+import { reverseBits } from './bits.js';
+
 /** A CRC as the usual catalogues give it. */
 export interface CrcParameters {
   /** Bits in the check, 8 to 32. */
@@ -11,12 +13,6 @@ export interface CrcParameters {
   finalXor: number;
 }
 
-function reflect(value: number, width: number): number {
-  let reflected = 0;
-  for (let bit = 0; bit < width; bit++) reflected = (reflected << 1) | ((value >>> bit) & 1);
-  return reflected;
-}
-
 /** A cyclic redundancy check, a byte at a time. */
 export class Crc {
   private readonly table = new Int32Array(256);
@@ -28,7 +24,7 @@ export class Crc {
       throw new RangeError(`A CRC is 8 to 32 bits wide, not ${width}`);
     }
     // The register lies at the end of the word that bits leave by, so that one loop serves every width.
-    const align = (value: number): number => (reflected ? reflect(value, width) : value << (32 - width));
+    const align = (value: number): number => (reflected ? reverseBits(value, width) : value << (32 - width));
     const taps = align(polynomial);
     this.start = align(initial);
     for (let byte = 0; byte < 256; byte++) {
