@@ -5,7 +5,19 @@ import { basename, resolve } from 'node:path';
 
 const FOLDER = 'src/pipeline/kernels/assembly';
 const HELPERS = 'vectors.ts';
-const FLAGS = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--importMemory', '--use', 'abort='];
+// --debug keeps the functions' names, for profiles.
+const FLAGS = [
+  '-O3',
+  '--debug',
+  '--noAssert',
+  '--runtime',
+  'stub',
+  '--enable',
+  'simd',
+  '--importMemory',
+  '--use',
+  'abort=',
+];
 
 /**
  * A call in an inner loop spills every vector register, so helpers must be inlined. `@inline` on a function is not

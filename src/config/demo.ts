@@ -7,6 +7,12 @@ const DEMO_MODES = ['dsr', 'isdb-s', 'burst'];
 /** What `serve` runs when it is given nothing. */
 export function demoReceivers(): ReceiverConfig[] {
   return MODES.filter(({ name }) => DEMO_MODES.includes(name)).map(({ name, simulated }) =>
-    resolveReceiver({ id: name, source: SIMULATOR, mode: name, simulation: { fadeToDb: simulated.fadeToDb } }),
+    resolveReceiver({
+      id: name,
+      source: SIMULATOR,
+      mode: name,
+      options: simulated.options,
+      simulation: { fadeToDb: simulated.fadeToDb },
+    }),
   );
 }

@@ -49,6 +49,8 @@ export interface DemoSignal {
   carrierOffsetHz: number;
   /** Es/N0 dips to this now and then. */
   fadeToDb?: number;
+  /** The mode's options in the demo, where they are not the defaults. */
+  options?: object;
 }
 
 export interface Mode<Schema extends TObject = TObject> {

@@ -1,9 +1,11 @@
 import { UsageError } from '../../common/errors.js';
 import { listOf } from '../../common/text.js';
 import type { Mode } from '../mode.js';
+import { burst } from './burst/index.js';
 import { dsr } from './dsr/index.js';
+import { isdbS } from './isdb-s/index.js';
 
-export const MODES: readonly Mode[] = [dsr];
+export const MODES: readonly Mode[] = [dsr, isdbS, burst];
 
 export const MODE_NAMES = MODES.map((mode) => mode.name);
 

@@ -1,0 +1,238 @@
+import { clamp } from '../../../common/units.js';
+import { Average } from '../../dsp/average.js';
+import { loopGains, SYMBOL_SCALE, type Oscillator } from '../../dsp/carrier-loop.js';
+import type { CarrierEstimate } from '../../dsp/carrier-search.js';
+import { allocateIntegers, type Planar, type PlanarQueue } from '../../dsp/planar.js';
+import { addressOf, type Address } from '../../kernels/workspace.js';
+import type { ReceiverContext } from '../../mode.js';
+import { AbsolutePhase } from '../../sync/absolute-phase.js';
+import {
+  BLOCK_PILOTS,
+  BLOCK_SYMBOLS,
+  HEADER_SYMBOLS,
+  PILOT_BITS,
+  W1,
+  W1_START,
+  W2,
+  W2_START,
+  WORD_SYMBOLS,
+} from './format.js';
+import type { IsdbOptions } from './options.js';
+
+interface CarrierKernels {
+  derotate(i: Address, q: Address, count: number, phase: number, frequency: number, outI: Address, outQ: Address): void;
+  trackBlocks(
+    i: Address,
+    q: Address,
+    blocks: number,
+    loop: Address,
+    rotation: number,
+    signs: Address,
+    pilotWeight: number,
+    dataWeight: number,
+    phaseGain: number,
+    frequencyGain: number,
+    outI: Address,
+    outQ: Address,
+    pilotI: Address,
+    pilotQ: Address,
+  ): void;
+}
+
+/** The pilots of this many blocks make one sync word: enough to tell eight sectors apart at 0 dB. */
+export const GROUP_BLOCKS = 8;
+const GROUP_PILOTS = GROUP_BLOCKS * BLOCK_PILOTS;
+export const LONGEST_RUN = 256;
+const SECTORS = 8;
+const [W1_KIND, W2_KIND, PILOT_KIND] = [0, 1, 2];
+/** As in the kernel. */
+const DECIDED_SYMBOLS = 96;
+/** Below this Es/N0, 9 dB, decisions on eight phases tell next to nothing. */
+const LEAST_DECIDING_SNR = 8;
+/** The loop is as wide as keeps its jitter at this variance, (1.1°)², within these limits in symbol rates. */
+const JITTER_VARIANCE = 3.7e-4;
+const [NARROWEST, WIDEST] = [4e-5, 4e-4];
+
+const signsOf = (word: number): number[] =>
+  Array.from({ length: WORD_SYMBOLS }, (_, n) => 1 - 2 * ((word >> (WORD_SYMBOLS - 1 - n)) & 1));
+const [W1_SIGNS, W2_SIGNS] = [signsOf(W1), signsOf(W2)];
+
+/**
+ * Tracks the carrier on the pilots and the sync words, and on the data where the C/N allows. The loop locks at any of
+ * eight phases; the absolute-phase detectors say which, and that rotation is taken off as well.
+ */
+export class CarrierTracker {
+  readonly phase: AbsolutePhase;
+  /** What `peek` and `takeHeader` gave. */
+  readonly run: Planar<Int16Array>;
+  private readonly kernels: CarrierKernels;
+  private readonly pilotSigns: Int16Array;
+  /** Known symbols with their signs taken off: all at 0° when the phase is right. */
+  private readonly known: Planar<Int16Array>;
+  private readonly inSector = new Average(24);
+  private lastSector = 0;
+  private weights = { pilot: 0, data: 0, headerShare: 0, phaseGain: 0, frequencyGain: 0 };
+
+  constructor(
+    private readonly context: ReceiverContext,
+    private readonly options: IsdbOptions,
+    private readonly symbols: PlanarQueue,
+    private readonly oscillator: Oscillator,
+  ) {
+    const { workspace, sink } = context;
+    this.kernels = workspace.kernels('isdb-s-carrier');
+    this.phase = new AbsolutePhase(SECTORS, options.absolutePhase, sink);
+    this.run = allocateIntegers(workspace, LONGEST_RUN);
+    this.known = allocateIntegers(workspace, GROUP_PILOTS);
+    this.pilotSigns = workspace.allocate(Int16Array, PILOT_BITS.length);
+    PILOT_BITS.forEach((bit, n) => (this.pilotSigns[n] = 1 - 2 * bit));
+  }
+
+  /** Whether the pilots keep arriving in the sector in use. */
+  get locked(): boolean {
+    return this.inSector.value > 0.5;
+  }
+
+  /** The carrier is that of the symbol at the head of the queue. Which eighth it lies in is left to the detectors. */
+  start({ phaseTurns, turnsPerSymbol }: CarrierEstimate): void {
+    this.oscillator.set({ phaseTurns: phaseTurns % (1 / SECTORS), turnsPerSymbol });
+    this.phase.reset();
+    this.inSector.clear();
+    this.inSector.add(1, 8);
+  }
+
+  /** Derotates symbols further down the queue into `run`, without taking them. */
+  peek(offset: number, count: number, rotationTurns = 0): void {
+    const { symbols, run } = this;
+    const { phaseTurns, turnsPerSymbol } = this.oscillator;
+    const at = symbols.head + offset;
+    this.kernels.derotate(
+      addressOf(symbols.i, at),
+      addressOf(symbols.q, at),
+      count,
+      phaseTurns + rotationTurns + offset * turnsPerSymbol,
+      turnsPerSymbol,
+      addressOf(run.i),
+      addressOf(run.q),
+    );
+  }
+
+  /** Takes symbols off the queue, with the loop coasting. */
+  skip(count: number): void {
+    const { phaseTurns, turnsPerSymbol } = this.oscillator;
+    this.oscillator.set({ phaseTurns: (phaseTurns + count * turnsPerSymbol) % 1, turnsPerSymbol });
+    this.symbols.head += count;
+  }
+
+  /** Leaves the header in `run`, at its absolute phase. Returns whether it has W2, which opens a superframe. */
+  takeHeader(seconds: number, signalShare: number): boolean {
+    this.weigh(signalShare);
+    this.peek(0, HEADER_SYMBOLS);
+    const firstTurns = this.strip(W1_START, W1_SIGNS, 1);
+    this.observe(WORD_SYMBOLS, 0, seconds, W1_KIND);
+    const opensSuperframe = Math.cos(2 * Math.PI * (this.strip(W2_START, W2_SIGNS, 1) - firstTurns)) > 0;
+    const secondTurns = this.strip(W2_START, W2_SIGNS, opensSuperframe ? 1 : -1);
+    this.observe(WORD_SYMBOLS, 0, seconds, W2_KIND);
+
+    const rotation = this.sector / SECTORS;
+    this.peek(0, HEADER_SYMBOLS, rotation);
+    this.skip(HEADER_SYMBOLS);
+    if (this.phase.sectorOf(firstTurns) === this.sector && this.phase.sectorOf(secondTurns) === this.sector) {
+      const errorTurns =
+        (Math.sin(2 * Math.PI * (firstTurns - rotation)) + Math.sin(2 * Math.PI * (secondTurns - rotation))) /
+        (4 * Math.PI);
+      const { phaseTurns, turnsPerSymbol } = this.oscillator;
+      this.oscillator.set({ phaseTurns: phaseTurns + this.weights.headerShare * errorTurns, turnsPerSymbol });
+    }
+    return opensSuperframe;
+  }
+
+  /** Takes a frame's group of blocks, and writes its data from `at` on. */
+  takeGroup(group: number, output: Planar<Int16Array>, at: number, seconds: number): void {
+    const { symbols, known, weights, sector } = this;
+    // After a slip the pilots would drag the loop round slowly. It is quicker to hold, and let the detectors turn it.
+    const pilotWeight = this.lastSector === sector ? weights.pilot : 0;
+    const [i, q, signs] = [
+      addressOf(symbols.i, symbols.head),
+      addressOf(symbols.q, symbols.head),
+      addressOf(this.pilotSigns, group * GROUP_PILOTS),
+    ];
+    this.kernels.trackBlocks(
+      i,
+      q,
+      GROUP_BLOCKS,
+      this.oscillator.address,
+      sector / SECTORS,
+      signs,
+      pilotWeight,
+      weights.data,
+      weights.phaseGain,
+      weights.frequencyGain,
+      addressOf(output.i, at),
+      addressOf(output.q, at),
+      addressOf(known.i),
+      addressOf(known.q),
+    );
+    symbols.head += GROUP_BLOCKS * BLOCK_SYMBOLS;
+    const wrongBits = this.observe(GROUP_PILOTS, sector / SECTORS, seconds, PILOT_KIND);
+    this.inSector.add(Number(this.lastSector === sector && wrongBits < GROUP_PILOTS / 3));
+  }
+
+  /** Until the detectors have decided, the last word is the best guess. */
+  private get sector(): number {
+    return this.phase.sector ?? this.lastSector;
+  }
+
+  /** Puts a word of `run` into `known`, and returns its angle in turns. */
+  private strip(start: number, signs: number[], polarity: number): number {
+    const { run, known } = this;
+    signs.forEach((sign, n) => {
+      known.i[n] = polarity * sign * run.i[start + n];
+      known.q[n] = polarity * sign * run.q[start + n];
+    });
+    return this.angleOfKnown(signs.length);
+  }
+
+  private angleOfKnown(count: number): number {
+    const { i, q } = this.known;
+    let [sumI, sumQ] = [0, 0];
+    for (let n = 0; n < count; n++) {
+      sumI += i[n];
+      sumQ += q[n];
+    }
+    return Math.atan2(sumQ, sumI) / (2 * Math.PI);
+  }
+
+  /** Shows the word in `known` to the detectors, and returns its wrong bits. */
+  private observe(count: number, rotationTurns: number, seconds: number, kind: number): number {
+    const { i, q } = this.known;
+    const turns = this.angleOfKnown(count);
+    const axis = (2 * Math.PI * this.phase.sectorOf(turns)) / SECTORS;
+    const [cos, sin] = [Math.cos(axis), Math.sin(axis)];
+    let wrongBits = 0;
+    for (let n = 0; n < count; n++) wrongBits += Number(i[n] * cos + q[n] * sin <= 0);
+    this.lastSector = this.phase.sectorOf(turns + rotationTurns);
+    this.phase.observeAngle(turns + rotationTurns, wrongBits, seconds, kind);
+    return wrongBits;
+  }
+
+  /** Weighs pilots and decisions by what each tells of the phase (its inverse variance), and sets the bandwidth. */
+  private weigh(signalShare: number): void {
+    const share = clamp(signalShare, 0.3, 0.999);
+    const snr = share / (1 - share);
+    // Each symbol that noise carries over a boundary, 22.5° away, pulls the wrong way.
+    const densityAtBoundary =
+      Math.sqrt(snr / Math.PI) * Math.cos(Math.PI / 8) * Math.exp(-snr * Math.sin(Math.PI / 8) ** 2);
+    const slope = snr < LEAST_DECIDING_SNR ? 0 : 1 - (Math.PI / 2) * densityAtBoundary;
+    const information = 2 * snr * (BLOCK_PILOTS + DECIDED_SYMBOLS * slope ** 2);
+    const { bandwidthHz } = this.options.carrier;
+    const bandwidth =
+      bandwidthHz === undefined
+        ? clamp((JITTER_VARIANCE * information) / (2 * BLOCK_SYMBOLS), NARROWEST, WIDEST)
+        : bandwidthHz / this.context.symbolRate;
+    const gains = loopGains(bandwidth, BLOCK_SYMBOLS);
+    const pilot = (2 * snr) / information / (2 * Math.PI * SYMBOL_SCALE * Math.sqrt(share));
+    const headerGain = (gains.phaseGain * 2 * snr * 2 * WORD_SYMBOLS) / information;
+    this.weights = { pilot, data: pilot * slope, headerShare: headerGain / (1 + headerGain), ...gains };
+  }
+}

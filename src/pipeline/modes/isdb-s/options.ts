@@ -1,0 +1,57 @@
+import { Type, type Static } from '@sinclair/typebox';
+import { Choice, Group, Hertz } from '../../../common/schema.js';
+import { absolutePhaseSchema } from '../../sync/absolute-phase-options.js';
+import { protectionProperties } from '../../sync/protection.js';
+
+export const IsdbOptions = Group({
+  carrier: Group({
+    searchHz: Type.Optional(
+      Hertz({
+        minimum: 0,
+        maximum: 100e6,
+        description: 'How far from the expected place the carrier is looked for; else 11% of the symbol rate',
+      }),
+    ),
+    bandwidthHz: Type.Optional(
+      Hertz({
+        minimum: 1,
+        maximum: 1e6,
+        description: "The tracking loop's noise bandwidth; else as wide as the C/N allows",
+      }),
+    ),
+  }),
+  frameSync: Group({
+    capture: Choice(['header', 'repeat-w1', 'repeat-w2'], {
+      default: 'header',
+      description: 'Which pair of words captures the frame',
+    }),
+    p: Type.Integer({
+      minimum: 16,
+      maximum: 20,
+      default: 18,
+      description: 'At least this many of 20 bits find a word',
+    }),
+    r: Type.Integer({ minimum: 0, maximum: 4, default: 2, description: 'At most this many find its complement' }),
+    ...protectionProperties(1, 8),
+  }),
+  superframeSync: Group(protectionProperties(0, 2)),
+  absolutePhase: absolutePhaseSchema({
+    fast: { hits: 2, maxErrors: 2 },
+    sure: { hits: 4, maxErrors: 7 },
+    loss: { misses: 26, maxErrors: 8 },
+    window: { words: 104, leastHits: 26, maxErrors: 7 },
+  }),
+  transmit: Group(
+    {
+      layers: Type.String({
+        default: 'tc8psk-2/3:48',
+        pattern: '^[^:,]+:\\d+(,[^:,]+:\\d+)*$',
+        'x-expected': 'schemes and their slots, as in tc8psk-2/3:44,bpsk-1/2:4',
+        description: 'Each layer, as SCHEME:SLOTS',
+      }),
+      emergency: Type.Boolean({ default: false, description: 'Set the emergency flag' }),
+    },
+    'For generate and the simulator',
+  ),
+});
+export type IsdbOptions = Static<typeof IsdbOptions>;
