@@ -18,14 +18,26 @@ export function repeatable(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
-export function addSourceFlags(command: Command): Command {
+/** Quotes what a shell would take apart, for a command that the user is told to run. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+export function addTuningFlags(command: Command, frequencyHelp: string): Command {
   return command
     .option('--format <format>', `${listOf(IQ_FORMATS)}; else from the header or the name`)
     .option('--sample-rate <hertz>', 'such as 2400000, 2.4e6, 2.4M or 2400k')
-    .option('--frequency <hertz>', "the signal's frequency")
+    .option('--frequency <hertz>', frequencyHelp)
     .option('--gain <gain>', 'dB or auto; for a HackRF also lna=24,vga=20,amp=on')
     .option('--ppm <ppm>', "how fast the radio's crystal runs")
     .option('--bias-tee', 'power an amplifier through the antenna cable');
+}
+
+export function addSourceFlags(command: Command): Command {
+  return addTuningFlags(command, "the signal's frequency").option(
+    '--no-tune-beside',
+    'tune a radio onto a narrow signal, not beside it',
+  );
 }
 
 export function addModeFlags(command: Command): Command {
@@ -70,9 +82,14 @@ function optionsFrom(assignments: string[]): Record<string, unknown> {
   return options;
 }
 
+/** The flags that are also settings of a configuration. */
+export function settingsAmong(flags: Flags, properties: object): Flags {
+  return Object.fromEntries(Object.entries(flags).filter(([key]) => key in properties));
+}
+
 /** The one receiver that a command line describes. */
 export function receiverFromFlags(source: string, flags: Flags): ReceiverConfig {
-  const settings = Object.fromEntries(Object.entries(flags).filter(([key]) => key in ReceiverConfig.properties));
+  const settings = settingsAmong(flags, ReceiverConfig.properties);
   return asFlags(() =>
     resolveReceiver({ ...settings, id: 'main', source, options: optionsFrom((flags.set ?? []) as string[]) }),
   );

@@ -4,8 +4,10 @@ import { codeOf, messageOf, UsageError } from '../common/errors.js';
 import { packageVersion } from '../common/package-files.js';
 import { addCheck } from './check.js';
 import { addDecode } from './decode.js';
-import { EXIT } from './exit.js';
+import { addDevices } from './devices.js';
+import { exit, EXIT } from './exit.js';
 import { addGenerate } from './generate.js';
+import { addRecord } from './record.js';
 import { addServe } from './serve.js';
 
 const program = new Command('phaselock')
@@ -13,7 +15,7 @@ const program = new Command('phaselock')
   .version(packageVersion())
   .showHelpAfterError('Add --help to see what the command takes.')
   .exitOverride();
-for (const addCommand of [addServe, addDecode, addGenerate, addCheck]) addCommand(program);
+for (const addCommand of [addServe, addDecode, addGenerate, addRecord, addDevices, addCheck]) addCommand(program);
 
 function report(error: unknown): void {
   // Commander has printed its own message.
@@ -36,4 +38,4 @@ process.on('uncaughtException', (error) => {
 
 await program.parseAsync().catch(report);
 // All work is done and all files are closed. A pipe or a USB library may still hold the event loop.
-process.stdout.write('', () => process.exit());
+process.stdout.write('', () => void exit());

@@ -22,7 +22,7 @@ export function wavHeader({ channels, sampleRate, bits = 16 }: WavLayout, dataBy
   header.writeUInt16LE(bits === 32 ? FLOAT : PCM, 20);
   header.writeUInt16LE(channels, 22);
   header.writeUInt32LE(Math.round(sampleRate), 24);
-  header.writeUInt32LE(Math.round(sampleRate) * frameBytes, 28);
+  header.writeUInt32LE((Math.round(sampleRate) * frameBytes) % 2 ** 32, 28);
   header.writeUInt16LE(frameBytes, 32);
   header.writeUInt16LE(bits, 34);
   header.write('data', 36);

@@ -77,6 +77,10 @@ function read(rule: Rule, given: unknown, path: SettingPath): unknown {
   if (typeof raw !== 'string' && typeof raw !== 'number' && typeof raw !== 'boolean')
     throw new SettingError(path, 'must be a single value, not a list or a map.');
   const text = String(raw).trim();
+  if (text.includes('\uFFFD'))
+    fail(path, `is ${quote(text)}, with a character that is not UTF-8. Save the file as UTF-8.`);
+  if (/^[“”„‘’].*[“”‘’]$/.test(text))
+    fail(path, `is ${text.slice(0, 1)}quoted${text.slice(-1)} with curly quotes. Use straight ones.`);
   if (rule.enum) return readChoice(rule.enum, text, path);
   if (rule.type === 'boolean')
     return BOOLEANS.get(text.toLowerCase()) ?? fail(path, `is ${quote(text)}. Give true or false.`);
@@ -96,8 +100,13 @@ function readObject({ properties, required = [] }: Rule, raw: unknown, path: Set
     fail(path, `must be a map of settings${properties ? `, such as ${Object.keys(properties)[0]}: …` : ''}.`);
   if (!properties) return raw;
   const unknownKey = Object.keys(raw).find((key) => !Object.hasOwn(properties, key));
-  if (unknownKey !== undefined)
-    fail([...path, printable(unknownKey)], `is not a setting. ${suggest(unknownKey, Object.keys(properties))}`);
+  if (unknownKey !== undefined) {
+    // Between braces, a comma ends the value, and the rest of "2,4M" becomes a key.
+    const fix = /^\d/.test(unknownKey)
+      ? 'If it is the end of a number, write that without a comma, as in 2.4M.'
+      : suggest(unknownKey, Object.keys(properties));
+    fail([...path, printable(unknownKey.slice(0, 60))], `is not a setting. ${fix}`);
+  }
   const wanted = Object.entries(properties).filter(([key]) => required.includes(key) || !isBlank(raw[key]));
   return Object.fromEntries(wanted.map(([key, rule]) => [key, read(rule, raw[key], [...path, key])]));
 }

@@ -5,6 +5,9 @@ import { Config, ReceiverConfig } from './schema.js';
 
 export const SIMULATOR = 'simulator';
 
+/** A radio's name without a serial stands for any that is free, and may be repeated. */
+const ONE_RADIO = /^(hackrf|rtl-sdr|rtl-tcp):/;
+
 /** Runs a check, and lays any fault that it finds at this setting. */
 export function blame(path: SettingPath, check: () => void): void {
   try {
@@ -45,6 +48,12 @@ export function resolveConfig(raw: unknown): Config {
       throw new SettingError(
         ['receivers', index, 'source'],
         'is standard input, which another receiver reads already. Use a named pipe for one of them.',
+      );
+    }
+    if (ONE_RADIO.test(source) && earlier.some((other) => other.source === source)) {
+      throw new SettingError(
+        ['receivers', index, 'source'],
+        'is a radio that another receiver uses already. Give each receiver its own.',
       );
     }
   });

@@ -1,5 +1,5 @@
 import { Type, type Static } from '@sinclair/typebox';
-import { IQ_FORMATS } from '../common/samples.js';
+import { IQ_FORMATS, SAMPLE_RATE_LIMITS } from '../common/samples.js';
 import { Choice, Group, Hertz } from '../common/schema.js';
 import { MODE_NAMES } from '../pipeline/modes/index.js';
 import { OutputConfig } from './output-schema.js';
@@ -33,8 +33,7 @@ export const SourceProperties = {
   format: Type.Optional(Choice(IQ_FORMATS, { description: 'Of a file or a pipe; else from the header or the name' })),
   sampleRate: Type.Optional(
     Hertz({
-      minimum: 1000,
-      maximum: 1e9,
+      ...SAMPLE_RATE_LIMITS,
       description: 'Else from the recording, or one that suits the radio and the mode',
     }),
   ),
@@ -65,6 +64,7 @@ export const ReceiverConfig = Group({
     description: 'Names it in routes and metrics',
   }),
   ...SourceProperties,
+  tuneBeside: Type.Boolean({ default: true, description: "Keep a radio's centre spike out of a narrow signal" }),
   loop: Type.Boolean({ default: false, description: 'Play a file again and again' }),
   mode: Choice(MODE_NAMES, { description: 'The kind of signal' }),
   symbolRate: Type.Optional(

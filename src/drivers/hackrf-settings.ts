@@ -1,6 +1,7 @@
 import { UsageError } from '../common/errors.js';
+import { printable } from '../common/text.js';
 import { formatHertz } from '../common/units.js';
-import type { Tuning } from './source.js';
+import { refuseOtherFormat, type Tuning } from './source.js';
 
 export const LOWEST_RATE = 2e6;
 export const HIGHEST_RATE = 20e6;
@@ -29,13 +30,13 @@ export interface HackRfSettings {
 
 function parseGain(text = 'auto'): HackRfGain {
   const refusal = new UsageError(
-    `"${text}" is not a gain for a HackRF. Give 0 to 102 dB, or the stages as in lna=24,vga=20,amp=on (lna 0 to 40, vga 0 to 62).`,
+    `"${printable(text)}" is not a gain for a HackRF. Give 0 to 102 dB, or the stages as in lna=24,vga=20,amp=on (lna 0 to 40, vga 0 to 62).`,
   );
   const achieved = (stage: keyof typeof STAGES, decibels: number): number => {
     if (!(decibels >= 0 && decibels <= STAGES[stage].highest)) throw refusal;
     return decibels - (decibels % STAGES[stage].step);
   };
-  if (text === 'auto') return DEFAULT_GAIN;
+  if (text.toLowerCase() === 'auto') return DEFAULT_GAIN;
   const total = /^(\d+(?:\.\d+)?)\s*(?:dB)?$/i.exec(text);
   if (total) {
     // The first stage sets the noise figure, so it takes its share first.
@@ -43,7 +44,7 @@ function parseGain(text = 'auto'): HackRfGain {
     return { lna, vga: achieved('vga', Number(total[1]) - lna), amp: false };
   }
   const gain = { ...DEFAULT_GAIN };
-  for (const part of text.split(',')) {
+  for (const part of text.toLowerCase().split(',')) {
     const [, stage, value] = /^\s*(\w+)\s*=\s*(\w+)\s*$/.exec(part) ?? [];
     if (stage === 'lna' || stage === 'vga') gain[stage] = achieved(stage, Number(value));
     else if (stage === 'amp' && (value === 'on' || value === 'off')) gain.amp = value === 'on';
@@ -57,14 +58,9 @@ export function formatGain({ lna, vga, amp }: HackRfGain): string {
 }
 
 /** The settings that a HackRF will take for this tuning, or a UsageError. */
-export function hackRfSettings({
-  frequency,
-  sampleRate = HIGHEST_RATE,
-  bandwidthHz = 0,
-  gain,
-  ppm = 0,
-  biasTee = false,
-}: Tuning): HackRfSettings {
+export function hackRfSettings(tuning: Tuning): HackRfSettings {
+  const { frequency, sampleRate = HIGHEST_RATE, bandwidthHz = 0, gain, ppm = 0, biasTee = false } = tuning;
+  refuseOtherFormat('A HackRF', 'cs8', tuning);
   if (frequency === undefined) throw new UsageError('A HackRF needs a frequency. Give --frequency, such as 118M.');
   if (frequency < LOWEST_FREQUENCY || frequency > HIGHEST_FREQUENCY) {
     throw new UsageError(`A HackRF cannot tune to ${formatHertz(frequency)}. Give a frequency from 1 MHz to 6 GHz.`);

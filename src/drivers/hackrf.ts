@@ -1,10 +1,10 @@
 import { printable } from '../common/text.js';
-import { formatGain, hackRfSettings, HIGHEST_RATE, LOWEST_RATE, type HackRfSettings } from './hackrf-settings.js';
-import type { RateLimits, SampleSink, Source, SourceInfo, Tuning } from './source.js';
-import { usbDevices, UsbLink } from './usb-link.js';
+import { formatGain, hackRfSettings, HIGHEST_RATE, LOWEST_RATE } from './hackrf-settings.js';
+import { describeRadio, type SampleSink, type SourceInfo, type Tuning } from './source.js';
+import { RadioFault } from './usb/faults.js';
+import type { UsbLink } from './usb/link.js';
+import type { RadioSession, UsbDriver } from './usb/radio.js';
 
-const VENDOR = 0x1d50;
-const PRODUCTS = [0x6089, 0x604b, 0xcc15];
 const REQUEST = {
   mode: 1,
   sampleRate: 6,
@@ -29,45 +29,43 @@ function words(...values: number[]): Buffer {
   return data;
 }
 
-async function serialOf(link: UsbLink): Promise<string> {
-  const reply = await link.ask(REQUEST.serial, 24);
-  return [8, 12, 16, 20].map((at) => reply.readUInt32LE(at).toString(16).padStart(8, '0')).join('');
-}
+class HackRfSession implements RadioSession {
+  private firmware = '';
 
-export class HackRf implements Source {
-  readonly type = 'hackrf';
-  readonly kind = 'radio';
-  readonly rates: RateLimits = {
-    radio: 'a HackRF',
-    highest: HIGHEST_RATE,
-    choose: (least) => [LOWEST_RATE, 4e6, 8e6, 10e6].find((rate) => rate >= least) ?? HIGHEST_RATE,
-  };
-  private link: UsbLink | null = null;
-  private description = '';
+  constructor(
+    private readonly link: UsbLink,
+    private readonly serial: string,
+  ) {}
 
-  /** The end of a serial number is enough. */
-  constructor(private readonly serial = '') {}
-
-  check(tuning: Tuning): void {
-    hackRfSettings(tuning);
-  }
-
-  async open(tuning: Tuning): Promise<SourceInfo> {
-    const settings = hackRfSettings(tuning);
-    const link = await this.find();
-    link.claim();
+  async start(tuning: Tuning): Promise<SourceInfo> {
+    const { link } = this;
+    const { sampleRate, crystalRatio, biasTee } = hackRfSettings(tuning);
+    this.firmware = printable((await link.ask(REQUEST.version, 255)).toString().replaceAll('\0', ''));
     await link.send(REQUEST.mode, OFF);
-    await link.send(REQUEST.sampleRate, 0, 0, words(Math.round(settings.sampleRate / settings.crystalRatio), 1));
-    await link.send(REQUEST.antennaPower, Number(settings.biasTee));
-    return this.tune(link, settings);
+    await link.send(REQUEST.sampleRate, 0, 0, words(Math.round(sampleRate / crystalRatio), 1));
+    const info = await this.tune(tuning);
+    await link.send(REQUEST.antennaPower, Number(biasTee));
+    return info;
   }
 
-  retune(tuning: Tuning): Promise<SourceInfo> {
-    return this.tune(this.opened(), hackRfSettings(tuning));
+  async tune(tuning: Tuning): Promise<SourceInfo> {
+    const { link } = this;
+    const { frequency, sampleRate, filterHz, gain, crystalRatio } = hackRfSettings(tuning);
+    const asked = Math.round(frequency / crystalRatio);
+    await link.send(REQUEST.filter, filterHz & 0xffff, filterHz >>> 16);
+    await link.send(REQUEST.frequency, 0, 0, words(Math.floor(asked / 1e6), asked % 1e6));
+    await link.send(REQUEST.amplifier, Number(gain.amp));
+    for (const stage of ['lna', 'vga'] as const) {
+      const [accepted] = await link.ask(REQUEST[stage], 1, gain[stage]);
+      if (!accepted)
+        throw new RadioFault(`The HackRF refused ${gain[stage]} dB of ${stage.toUpperCase()} gain. Try less.`);
+    }
+    const name = `HackRF ${this.serial}, firmware ${this.firmware}`;
+    return describeRadio(name, { format: 'cs8', sampleRate, frequency, gain: formatGain(gain) });
   }
 
   async stream(sink: SampleSink, stop: AbortSignal): Promise<void> {
-    const link = this.opened();
+    const { link } = this;
     await link.send(REQUEST.mode, RECEIVE);
     let overruns = 0;
     const countOverruns = async (): Promise<void> => {
@@ -83,51 +81,29 @@ export class HackRf implements Source {
     await link.stream(TRANSFER_BYTES, sink, stop).finally(() => clearInterval(timer));
   }
 
-  async close(): Promise<void> {
-    const { link } = this;
-    this.link = null;
-    for (const request of [REQUEST.mode, REQUEST.antennaPower]) await link?.send(request, OFF).catch(() => undefined);
-    await link?.close();
-  }
-
-  private opened(): UsbLink {
-    if (!this.link) throw new Error('The HackRF is not open.');
-    return this.link;
-  }
-
-  private async find(): Promise<UsbLink> {
-    for (const device of await usbDevices(VENDOR, PRODUCTS)) {
-      const link = new UsbLink(device);
-      const serial = await serialOf(link);
-      if (serial.endsWith(this.serial.toLowerCase())) {
-        const version = printable((await link.ask(REQUEST.version, 255)).toString());
-        this.description = `HackRF ${serial.slice(16)}, firmware ${version}`;
-        return (this.link = link);
-      }
-      await link.close();
-    }
-    throw new Error(`No HackRF${this.serial && ` with the serial ${this.serial}`} is plugged in. Check its cable.`);
-  }
-
-  private async tune(
-    link: UsbLink,
-    { frequency, sampleRate, filterHz, gain, crystalRatio }: HackRfSettings,
-  ): Promise<SourceInfo> {
-    const asked = Math.round(frequency / crystalRatio);
-    await link.send(REQUEST.filter, filterHz & 0xffff, filterHz >>> 16);
-    await link.send(REQUEST.frequency, 0, 0, words(Math.floor(asked / 1e6), asked % 1e6));
-    await link.send(REQUEST.amplifier, Number(gain.amp));
-    for (const stage of ['lna', 'vga'] as const) {
-      const [accepted] = await link.ask(REQUEST[stage], 1, gain[stage]);
-      if (!accepted) throw new Error(`The HackRF refused ${gain[stage]} dB of ${stage.toUpperCase()} gain. Try less.`);
-    }
-    return {
-      format: 'cs8',
-      sampleRate,
-      frequency,
-      gain: formatGain(gain),
-      description: this.description,
-      totalSamples: null,
-    };
+  async switchOff(): Promise<void> {
+    for (const request of [REQUEST.mode, REQUEST.antennaPower, REQUEST.amplifier])
+      await this.link.send(request, OFF).catch(() => undefined);
   }
 }
+
+export const HACKRF: UsbDriver = {
+  type: 'hackrf',
+  title: 'HackRF',
+  vendor: 0x1d50,
+  products: [0x6089, 0x604b, 0xcc15],
+  rates: {
+    radio: 'a HackRF',
+    highest: HIGHEST_RATE,
+    choose: (wanted) => [LOWEST_RATE, 4e6, 8e6, 10e6].find((rate) => rate >= wanted) ?? HIGHEST_RATE,
+  },
+  check: (tuning) => void hackRfSettings(tuning),
+  /** Without the 16 zeros that most serials start with. */
+  async serialOf(link) {
+    const reply = await link.ask(REQUEST.serial, 24);
+    const digits = [8, 12, 16, 20].map((at) => reply.readUInt32LE(at).toString(16).padStart(8, '0')).join('');
+    return digits.replace(/^0{16}/, '');
+  },
+  hasSerial: (serial, typed) => serial.padStart(32, '0').endsWith(typed.toLowerCase()),
+  createSession: (link, serial) => new HackRfSession(link, serial),
+};

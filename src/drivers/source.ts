@@ -1,4 +1,6 @@
+import { UsageError } from '../common/errors.js';
 import type { IqFormat, SampleFormat } from '../common/samples.js';
+import { formatHertz } from '../common/units.js';
 
 /** What is asked of a source. What it does not need, it ignores; what it needs and lacks, it refuses. */
 export interface Tuning {
@@ -40,8 +42,8 @@ export interface RateLimits {
   /** As in "a HackRF". */
   radio: string;
   highest: number;
-  /** A rate that suits the radio and is `least` or more, or else the highest. */
-  choose(least: number): number;
+  /** A rate that suits the radio and is `wanted` or more if it can be, and never below `least`. */
+  choose(wanted: number, least: number): number;
 }
 
 /** A source can be opened again after it was closed. */
@@ -58,6 +60,21 @@ export interface Source {
   stream(sink: SampleSink, stop: AbortSignal): Promise<void>;
   /** Changes the frequency and the gain while streaming. */
   retune?(tuning: Tuning): Promise<SourceInfo>;
-  /** Leaves a radio switched off. Never rejects. */
+  /** Leaves a radio switched off. Never rejects, and does nothing if the source is not open. */
   close(): Promise<void>;
+}
+
+export function describeRadio(
+  name: string,
+  achieved: Pick<SourceInfo, 'format' | 'sampleRate' | 'gain'> & { frequency: number },
+): SourceInfo {
+  return {
+    ...achieved,
+    description: `${name}, tuned to ${formatHertz(achieved.frequency, 'Hz', 10)}`,
+    totalSamples: null,
+  };
+}
+
+export function refuseOtherFormat(radio: string, own: IqFormat, { format = own }: Tuning): void {
+  if (format !== own) throw new UsageError(`${radio} gives ${own}, not ${format}. Leave --format out.`);
 }

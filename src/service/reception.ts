@@ -4,12 +4,13 @@ import type { ReceiverEvent } from '../common/records.js';
 import { BYTES_PER_SAMPLE } from '../common/samples.js';
 import type { ReceiverStatus, SourceStatus } from '../common/status.js';
 import type { ReceiverConfig } from '../config/schema.js';
-import type { Source, SourceInfo } from '../drivers/source.js';
+import type { Source, SourceInfo, Tuning } from '../drivers/source.js';
+import type { ReceiverSettings } from '../pipeline/receiver.js';
 import type { Plot, WorkerMessage } from './protocol.js';
 import { RingFeeder } from './ring-feeder.js';
 import { SignalState } from './signal-state.js';
 import { SourceRunner } from './source-runner.js';
-import { checkSampleRate, planTuning, type TuningPlan } from './tuning-plan.js';
+import { checkSampleRate, planTuning } from './tuning-plan.js';
 import { WorkerHost } from './worker-host.js';
 
 export interface RunPolicy {
@@ -45,7 +46,7 @@ export class Reception {
   private readonly signal = new SignalState();
   private readonly stopping = new AbortController();
   private readonly workerHealth: ReceiverStatus['worker'] = { restarts: 0, lastError: null };
-  private plan: TuningPlan;
+  private tuning: Tuning;
   private feeder: RingFeeder | null = null;
   private plots: Plot[] = [];
   private overruns = 0;
@@ -61,10 +62,10 @@ export class Reception {
     private readonly policy: RunPolicy,
     private readonly listener: ReceptionListener,
   ) {
-    this.plan = planTuning(config, source);
+    this.tuning = planTuning(config, source);
     this.runner = new SourceRunner(
       source,
-      this.plan.tuning,
+      this.tuning,
       { persist: policy.daemon, loop: config.loop },
       {
         opened: (info) => this.opened(info),
@@ -113,12 +114,12 @@ export class Reception {
       throw new UsageError('This source has no frequency or gain to set. Only its offset can be changed.');
     const config = { ...this.config, ...changes };
     // The sample rate stays as it was opened, even where it was chosen and not given.
-    const plan = planTuning({ ...config, sampleRate: this.plan.tuning.sampleRate }, this.source);
+    const tuning = planTuning({ ...config, sampleRate: this.tuning.sampleRate }, this.source);
     if (this.runner.info) checkSampleRate(config, this.runner.info.sampleRate);
-    await this.runner.retune(plan.tuning);
-    [this.config, this.plan] = [config, plan];
-    if (changes.frequency === undefined && changes.offset === undefined) return;
-    this.worker?.send({ type: 'retune', tuning: { offsetHz: config.offset ?? null, shiftHz: plan.shiftHz } });
+    await this.runner.retune(tuning);
+    [this.config, this.tuning] = [config, tuning];
+    if (changes.frequency !== undefined || changes.offset !== undefined)
+      this.worker?.send({ type: 'retune', tuning: this.placement() });
   }
 
   watch(plots: Plot[]): void {
@@ -147,18 +148,21 @@ export class Reception {
     this.ended = true;
   }
 
-  private async opened({ format, sampleRate, description }: SourceInfo): Promise<void> {
+  private async opened({ format, sampleRate }: SourceInfo): Promise<void> {
     const { config, source } = this;
-    if (!this.feeder || this.sourceFault !== null)
-      this.listener.event({ type: 'source-opened', level: 'info', message: `Opened ${description}.` });
-    if (this.feeder) return this.feeder.markBreak();
+    if (this.feeder) {
+      // It may have been retuned while it was away.
+      if (source.kind === 'radio') this.worker?.send({ type: 'retune', tuning: this.placement() });
+      return this.feeder.markBreak();
+    }
+    if (this.sourceFault === null) this.announce();
     checkSampleRate(config, sampleRate);
     const feedPolicy =
       source.kind === 'radio' ? 'drop' : source.kind === 'recording' && this.policy.daemon ? 'pace' : 'wait';
     this.feeder = new RingFeeder(feedPolicy, BYTES_PER_SAMPLE[format], sampleRate, this.stopping.signal);
     this.bytesLeft = Math.round((this.policy.seconds ?? Infinity) * sampleRate) * BYTES_PER_SAMPLE[format];
-    const { mode, options, symbolRate, offset = null } = config;
-    const settings = { mode, options, format, sampleRate, symbolRate, offsetHz: offset, shiftHz: this.plan.shiftHz };
+    const { mode, options, symbolRate } = config;
+    const settings = { mode, options, format, sampleRate, symbolRate, ...this.placement() };
     this.worker = new WorkerHost(settings, this.feeder.ring, {
       message: (message) => this.heard(message),
       died: (reason) => this.workerDied(reason),
@@ -170,11 +174,24 @@ export class Reception {
 
   private async write(bytes: Uint8Array): Promise<void> {
     const wanted = bytes.subarray(0, this.bytesLeft);
+    // A radio is back when it sends, not when it opens: a dead one may open every second for months.
+    if (this.sourceFault !== null) this.announce();
     this.sourceFault = null;
     this.bytesLeft -= wanted.length;
     if (this.source.kind !== 'radio' && !this.policy.daemon) await this.listener.outputsReady();
     await this.feeder?.write(wanted);
     if (this.bytesLeft === 0) this.stopping.abort();
+  }
+
+  private announce(): void {
+    this.listener.event({ type: 'source-opened', level: 'info', message: `Opened ${this.runner.info?.description}.` });
+  }
+
+  /** Where the signal lies in the samples. A synthesiser has steps, so this goes by the frequency that was achieved. */
+  private placement(): Pick<ReceiverSettings, 'offsetHz' | 'shiftHz'> {
+    const { frequency, offset = null } = this.config;
+    const tunedHz = this.runner.info?.frequency ?? null;
+    return { offsetHz: offset, shiftHz: frequency === undefined || tunedHz === null ? 0 : frequency - tunedHz };
   }
 
   private disconnected(reason: string): void {
@@ -210,14 +227,13 @@ export class Reception {
   private sourceStatus(): Omit<SourceStatus, 'levelDbfs' | 'clippedRatio'> {
     const { info, up, restarts } = this.runner;
     const { config, feeder } = this;
-    // While a radio is away, these are what it will be set to.
+    // While a radio is away, the gain is what it will be set to.
     const achieved = this.sourceFault === null ? info : null;
-    const tunedHz = achieved?.frequency ?? null;
     return {
       type: this.source.type,
       description: info?.description ?? null,
-      frequency: tunedHz === null ? (config.frequency ?? null) : tunedHz + this.plan.shiftHz,
-      sampleRate: info?.sampleRate ?? this.plan.tuning.sampleRate ?? null,
+      frequency: config.frequency ?? info?.frequency ?? null,
+      sampleRate: info?.sampleRate ?? this.tuning.sampleRate ?? null,
       gain: achieved ? achieved.gain : (config.gain ?? null),
       offset: config.offset ?? 0,
       up,

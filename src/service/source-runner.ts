@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf, UsageError } from '../common/errors.js';
 import type { SampleSink, Source, SourceInfo, Tuning } from '../drivers/source.js';
 
-const SILENCE_LIMIT_MS = 1500;
+/** rtl_tcp sends half a second at a time at its lowest rate, so this is two such pieces and a little. */
+const SILENCE_LIMIT_MS = 1250;
 const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 1000;
 
@@ -26,6 +27,9 @@ export class SourceRunner {
   restarts = 0;
   private open = false;
   private lastBytesMs = -Infinity;
+  private retuning: Promise<unknown> = Promise.resolve();
+  /** Ends the present stream, and so has the source opened again. */
+  private interrupt: (reason: string) => void = () => undefined;
 
   constructor(
     readonly source: Source,
@@ -42,48 +46,83 @@ export class SourceRunner {
   /** Resolves at the end of the samples or when stopped. Rejects for a fault that is not tried again. */
   async run(stop: AbortSignal): Promise<void> {
     const persist = this.policy.persist && this.source.kind === 'radio';
+    const firstTuning = this.tuning;
     let delayMs = FIRST_RETRY_MS;
-    while (!stop.aborted) {
+    for (let attempt = 0; !stop.aborted; attempt++) {
       const startMs = performance.now();
       try {
         await this.runOnce(stop);
         if (!this.policy.loop || this.source.kind !== 'recording' || this.lastBytesMs < startMs) return;
       } catch (error) {
         if (stop.aborted) return;
-        if (!persist || (error instanceof UsageError && !this.info)) throw error;
+        // Settings that are wrong from the start end the program. Later on, the API can put them right.
+        if (!persist || (error instanceof UsageError && attempt === 0 && !this.info && this.tuning === firstTuning))
+          throw error;
         this.listener.disconnected(messageOf(error));
         delayMs = this.lastBytesMs > startMs ? FIRST_RETRY_MS : Math.min(2 * delayMs, LONGEST_RETRY_MS);
+        await this.close();
         await sleep(delayMs, undefined, { signal: stop }).catch(() => undefined);
+      } finally {
+        await this.close();
       }
     }
   }
 
-  /** A radio that is away gets the tuning when it is back. */
+  /** A radio that is away gets the tuning when it is back. If this rejects, the tuning before stays in force. */
   async retune(tuning: Tuning): Promise<void> {
-    if (this.open && this.source.retune) this.info = await this.source.retune(tuning);
+    if (this.open) {
+      const change = this.applyOrUndo(tuning);
+      this.retuning = change.catch(() => undefined);
+      await change;
+    }
     this.tuning = tuning;
   }
 
-  private async runOnce(stop: AbortSignal): Promise<void> {
+  private async applyOrUndo(tuning: Tuning): Promise<void> {
+    const { source } = this;
+    if (!source.retune) return;
     try {
-      const info = await this.source.open(this.tuning);
-      if (this.info && this.source.kind === 'radio') this.restarts++;
-      await this.listener.opened(info);
-      this.info = info;
-      this.open = true;
-      await this.stream(stop);
-    } finally {
-      this.open = false;
-      await this.source.close();
+      this.info = await source.retune(tuning);
+    } catch (error) {
+      // A refusal comes before anything is set. Any other fault may have left the radio half way.
+      if (!(error instanceof UsageError))
+        await source.retune(this.tuning).catch(() => this.interrupt(messageOf(error)));
+      throw error;
     }
+  }
+
+  private async runOnce(stop: AbortSignal): Promise<void> {
+    const { source } = this;
+    const again = this.info !== null;
+    let { tuning } = this;
+    let info = await source.open(tuning);
+    while (source.retune && tuning !== this.tuning) info = await source.retune((tuning = this.tuning));
+    if (again && source.kind === 'radio') this.restarts++;
+    [this.info, this.open] = [info, true];
+    await this.listener.opened(info);
+    await this.stream(stop);
+  }
+
+  private async close(): Promise<void> {
+    this.open = false;
+    await this.retuning;
+    await this.source.close();
   }
 
   private async stream(stop: AbortSignal): Promise<void> {
     const { listener, source } = this;
     const halt = new AbortController();
     const abort = (): void => halt.abort();
-    const watchdog = source.kind === 'radio' ? setTimeout(abort, SILENCE_LIMIT_MS) : undefined;
+    const interrupt = (this.interrupt = (reason) => halt.abort(new Error(reason)));
+    const checkSilence = (): void => {
+      if (performance.now() - this.lastBytesMs > SILENCE_LIMIT_MS / 2)
+        interrupt('The radio has stopped sending samples. Check its connection and its power.');
+    };
+    // After a pause of this process, timers run before waiting input does, so the input gets a turn first.
+    const watchdog =
+      source.kind === 'radio' ? setTimeout(() => setImmediate(checkSilence), SILENCE_LIMIT_MS) : undefined;
     const write = (bytes: Uint8Array): Promise<void> => {
+      if (bytes.length === 0) return Promise.resolve();
       this.lastBytesMs = performance.now();
       watchdog?.refresh();
       return listener.write(bytes);
@@ -95,7 +134,6 @@ export class SourceRunner {
       clearTimeout(watchdog);
       stop.removeEventListener('abort', abort);
     }
-    if (halt.signal.aborted && !stop.aborted)
-      throw new Error('The radio has stopped sending samples. Check its cable and its power.');
+    if (!stop.aborted) halt.signal.throwIfAborted();
   }
 }

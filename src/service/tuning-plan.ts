@@ -4,13 +4,6 @@ import type { ReceiverConfig } from '../config/schema.js';
 import type { RateLimits, Source, Tuning } from '../drivers/source.js';
 import { modeNamed } from '../pipeline/modes/index.js';
 
-export interface TuningPlan {
-  /** What the source is asked for. */
-  tuning: Tuning;
-  /** Where the configured frequency then lies in the samples. */
-  shiftHz: number;
-}
-
 /** Room beside the signal, in symbol rates, for a carrier that is off. */
 const CARRIER_LEEWAY = 0.2;
 
@@ -52,15 +45,53 @@ export function checkSampleRate(config: ReceiverConfig, sampleRate: number): voi
   }
 }
 
+function signalWidthHz({ mode, options, symbolRate }: ReceiverConfig): number {
+  return symbolRate * (1 + modeNamed(mode).rollOff(options));
+}
+
+/** The band around the centre that holds the signal when it is this far out, and a carrier that is off. */
+function bandwidthFor(config: ReceiverConfig, carrierHz: number): number {
+  return signalWidthHz(config) + CARRIER_LEEWAY * config.symbolRate + 2 * Math.abs(carrierHz);
+}
+
+/** A sample rate with room for the signal where it is expected. */
+export function wantedSampleRate(config: ReceiverConfig): number {
+  return Math.max(bandwidthFor(config, config.offset ?? 0), leastSampleRate(config));
+}
+
+/**
+ * Puts a narrow signal a quarter of the sample rate from the centre. Its near edge is then at least an eighth of the
+ * rate from the spike, and its far edge as far from the end of the band, where the radio's filter falls off.
+ */
+function besideSignal(config: ReceiverConfig, source: Source, exact: Tuning): Tuning | undefined {
+  const { frequency, sampleRate } = exact;
+  const { tuneBeside, offset = 0 } = config;
+  if (!tuneBeside || source.kind !== 'radio' || frequency === undefined || sampleRate === undefined) return undefined;
+  const quarter = sampleRate / 4;
+  if (signalWidthHz(config) >= quarter || Math.abs(offset) >= quarter) return undefined;
+  for (const carrierHz of [-quarter, quarter]) {
+    const tuning = {
+      ...exact,
+      frequency: frequency + offset - carrierHz,
+      bandwidthHz: bandwidthFor(config, carrierHz),
+    };
+    try {
+      source.check?.(tuning);
+      return tuning;
+    } catch {
+      // That side is past the end of the radio's range.
+    }
+  }
+  return undefined;
+}
+
 /** Works out what to ask of the source. Throws a UsageError for what can never work; it does not touch the device. */
-export function planTuning(config: ReceiverConfig, source: Source): TuningPlan {
-  const { frequency, format, gain, ppm, biasTee, symbolRate, offset = 0 } = config;
-  const bandwidthHz =
-    symbolRate * (1 + modeNamed(config.mode).rollOff(config.options) + CARRIER_LEEWAY) + 2 * Math.abs(offset);
+export function planTuning(config: ReceiverConfig, source: Source): Tuning {
+  const { frequency, format, gain, ppm, biasTee, offset = 0 } = config;
   if (source.rates) checkRadio(config, source.rates);
-  const sampleRate = config.sampleRate ?? source.rates?.choose(Math.max(bandwidthHz, leastSampleRate(config)));
+  const sampleRate = config.sampleRate ?? source.rates?.choose(wantedSampleRate(config), leastSampleRate(config));
   if (sampleRate !== undefined) checkSampleRate(config, sampleRate);
-  const tuning = { frequency, sampleRate, format, gain, ppm, biasTee, bandwidthHz };
+  const tuning = { frequency, sampleRate, format, gain, ppm, biasTee, bandwidthHz: bandwidthFor(config, offset) };
   source.check?.(tuning);
-  return { tuning, shiftHz: 0 };
+  return besideSignal(config, source, tuning) ?? tuning;
 }

@@ -53,11 +53,7 @@ export class FilesOutput implements Output {
   }
 
   status(): OutputStatus {
-    const fault = [...this.writers.values()].find(({ error }) => error !== null)?.error ?? null;
-    const error = this.tooSlow
-      ? `Writing to ${this.directory} has stopped, because the disk cannot keep up. Use a faster one.`
-      : fault;
-    return { type: 'files', target: this.directory, bytes: this.sum('writtenBytes'), error };
+    return { type: 'files', target: this.directory, bytes: this.sum('writtenBytes'), error: this.error() };
   }
 
   async close(): Promise<void> {
@@ -66,10 +62,18 @@ export class FilesOutput implements Output {
 
   private write(name: string, bytes: Uint8Array, header?: FileHeader): void {
     this.tooSlow ||= this.sum('queuedBytes') > LARGEST_BACKLOG_BYTES;
-    if (this.tooSlow) return;
+    if (this.error() !== null) return;
     const writer = this.writers.get(name) ?? new FileWriter(join(this.directory, name), this.existing, header);
     this.writers.set(name, writer);
     writer.write(bytes);
+  }
+
+  /** A fault in one file stops them all, so that they do not fight over the last of the disk. */
+  private error(): string | null {
+    for (const { error } of this.writers.values()) if (error !== null) return error;
+    return this.tooSlow
+      ? `Writing to ${this.directory} has stopped, because the disk cannot keep up. Use a faster one.`
+      : null;
   }
 
   private sum(counter: 'queuedBytes' | 'writtenBytes'): number {

@@ -1,0 +1,51 @@
+import { basename, extname } from 'node:path';
+import type { IqFormat } from '../../common/samples.js';
+import { parseHertz } from '../../common/units.js';
+import { encodingOf, type Facts } from './encoding.js';
+
+const EXTENSIONS = new Map<string, IqFormat>([
+  ['.cu8', 'cu8'],
+  ['.u8', 'cu8'],
+  ['.cs8', 'cs8'],
+  ['.s8', 'cs8'],
+  ['.cs16', 'cs16'],
+  ['.s16', 'cs16'],
+  ['.cf32', 'cf32'],
+  ['.f32', 'cf32'],
+  ['.fc32', 'cf32'],
+  ['.cfile', 'cf32'],
+]);
+
+const GQRX = /gqrx_\d{8}_\d{6}_(\d+)_(\d+)_fc\.raw$/i;
+/** A number and the letters after it, standing alone: neither "9k6" nor the end of "2,4M" is one. */
+const QUANTITY = /(?<![a-z\d]|\d[.,])(\d+(?:\.\d+)?)([a-z]+)(?![a-z\d])/gi;
+/** A bare k marks a rate and a bare M a frequency, as rtl_433 has it. A bare m would be a band, in metres. */
+const RATE_UNIT = /^(?:([kK])|([kKmM]?)(?:sps|SPS|Sps))$/;
+const FREQUENCY_UNIT = /^(?:(M)|([kKmMgG]?)[hH][zZ])$/;
+
+export function formatOfExtension(path: string): IqFormat | undefined {
+  return EXTENSIONS.get(extname(path).toLowerCase());
+}
+
+/** Nothing where the name gives two different values, since either could be meant. */
+function quantity(name: string, unit: RegExp): number | undefined {
+  const values = new Set<number | null>();
+  for (const [, digits, letters] of name.matchAll(QUANTITY)) {
+    const match = unit.exec(letters);
+    if (match) values.add(parseHertz(digits + (match[1] ?? match[2]).toUpperCase()));
+  }
+  return values.size === 1 ? ([...values][0] ?? undefined) : undefined;
+}
+
+/** What the names that gqrx, SDR#, SDR++, SatDump and rtl_433 give their files tell. */
+export function factsOfName(path: string): Facts {
+  const name = basename(path);
+  const gqrx = GQRX.exec(name);
+  if (gqrx) return { encoding: encodingOf('cf32'), frequency: Number(gqrx[1]), sampleRate: Number(gqrx[2]) };
+  const format = formatOfExtension(name);
+  return {
+    encoding: format && encodingOf(format),
+    sampleRate: quantity(name, RATE_UNIT),
+    frequency: quantity(name, FREQUENCY_UNIT),
+  };
+}
