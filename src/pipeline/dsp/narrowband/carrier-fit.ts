@@ -1,0 +1,43 @@
+import { Fourier } from '../fourier.js';
+import { segmentsOf } from './carrier-finder.js';
+import { createSeries, removeChirp, stripData, type Chirp, type Series } from './series.js';
+import type { WindowShape } from './window-spectrum.js';
+
+const PADDING = 4;
+
+/** Fits one frequency and one drift to a whole window, coherently, once the finder has come close. */
+export class CarrierFit {
+  private readonly fourier: Fourier;
+  private readonly stripped: Series;
+  private readonly straightened: Series;
+  private readonly bendReach: number;
+
+  constructor(private readonly shape: WindowShape) {
+    const segments = segmentsOf(shape);
+    const points = Math.max(32, 8 * segments);
+    this.fourier = new Fourier(PADDING * points);
+    this.stripped = createSeries(points);
+    this.straightened = createSeries(points);
+    this.bendReach = Math.min(3 * segments + 2, Math.round(shape.order * shape.mostBend));
+  }
+
+  /** The chirp that is left in a window's samples. */
+  fit(samples: Series): Chirp {
+    const { fourier, stripped, straightened } = this;
+    const { order } = this.shape;
+    const points = stripped.i.length;
+    stripData(samples, samples.i.length, order, samples.i.length / points, stripped);
+    let [best, bestPower] = [{ cycles: 0, bend: 0 }, 0];
+    for (let bend = -this.bendReach; bend <= this.bendReach; bend++) {
+      removeChirp(stripped, { cycles: 0, bend }, straightened);
+      for (let n = 0; n < points; n++) {
+        fourier.input[2 * n] = straightened.i[n];
+        fourier.input[2 * n + 1] = straightened.q[n];
+      }
+      fourier.transform();
+      const { turns, power } = fourier.peak(1 / 4);
+      if (power > bestPower) [best, bestPower] = [{ cycles: (turns * points) / order, bend: bend / order }, power];
+    }
+    return best;
+  }
+}

@@ -1,0 +1,220 @@
+import type { SignalStatus } from '../../../common/status.js';
+import { clamp } from '../../../common/units.js';
+import type { ReceiverContext, SampleBlock } from '../../mode.js';
+import { Channelizer } from '../channelizer.js';
+import type { Planar } from '../planar.js';
+import { CarrierFinder } from './carrier-finder.js';
+import type { Hypothesis } from './detector.js';
+import { searchHzOf, type NarrowbandOptions } from './options.js';
+import { powerOfTwoFrom, type Chirp } from './series.js';
+import { SignalMeter } from './signal-meter.js';
+import { WindowReader } from './window-reader.js';
+import { WindowSpectrum, type WindowShape } from './window-spectrum.js';
+
+export interface NarrowbandSettings extends NarrowbandOptions {
+  order: 2 | 4;
+  rollOff: number;
+  /** A window has from this many symbols to twice as many. At least 512. */
+  leastWindowSymbols: number;
+  /** The first is the one that is measured. */
+  hypotheses: readonly Hypothesis[];
+}
+
+/** Soft decisions on the same stretch of signal, by each hypothesis. The arrays are lent for the call. */
+export interface SoftRun<Rail = Float32Array> {
+  /** Positive for a symbol on the positive axis. One value a symbol for BPSK, I and Q in turn for QPSK. */
+  lanes: Rail[];
+  count: number;
+  /** When the first was sent. */
+  seconds: number;
+}
+
+export interface SoftConsumer<Rail = Float32Array> {
+  push(run: SoftRun<Rail>): void;
+  /** The signal has ended. What follows does not continue it. */
+  end(): void;
+}
+
+/** Up to this rate, real samples are audio, and are kept whole. */
+const HIGHEST_AUDIO_RATE = 200e3;
+/** The carrier may move by this many symbol rates within a window, and still pass one matched filter. */
+const MOST_BEND = 0.3;
+/** Windows that are still read, along the carrier's last course, after it has faded. */
+const COASTING_WINDOWS = 2;
+/** A faint carrier is worth reading, but is reported only with this much evidence. */
+const CLEAR_EVIDENCE = 20;
+
+/**
+ * From samples to soft decisions, for slow signals in short bursts. There is no loop that has to settle: it looks at
+ * overlapping windows, finds carrier, drift and clock in each as a whole, and then goes back to read its middle half.
+ */
+export class NarrowbandDemodulator {
+  /** Whether the last window clearly held a signal. */
+  present = false;
+  /** The most values in a run. */
+  readonly mostValues: number;
+
+  private readonly channelizer: Channelizer;
+  private readonly shape: WindowShape;
+  private readonly finder: CarrierFinder;
+  private readonly reader: WindowReader;
+  private readonly meter: SignalMeter;
+  private readonly held: Planar;
+  private readonly searchHz: number;
+  private readonly binHz: number;
+  /** This window's, and the one before. */
+  private spectra: [WindowSpectrum, WindowSpectrum];
+  private heldCount = 0;
+  private windowStart = 0;
+  private startSeconds: number | null = null;
+  private centreHz = 0;
+  private searchedHz = [0, 0];
+  private followed: Chirp | null = null;
+  private coasted = 0;
+  private previousUnread = false;
+
+  constructor(
+    private readonly context: ReceiverContext,
+    settings: NarrowbandSettings,
+    private readonly consumer: SoftConsumer,
+  ) {
+    const { format, sampleRate, symbolRate } = context;
+    const { order, rollOff } = settings;
+    const real = format === 'rf32' && sampleRate <= HIGHEST_AUDIO_RATE;
+    this.searchHz = searchHzOf(settings, symbolRate);
+    const halfWidthHz = real ? sampleRate / 2 : this.searchHz + (symbolRate * (1 + rollOff)) / 2;
+    this.channelizer = new Channelizer(context, { halfWidthHz, leastRate: 2 * symbolRate });
+    const samples = powerOfTwoFrom((settings.leastWindowSymbols * this.channelizer.outputRate) / symbolRate);
+    this.binHz = this.channelizer.outputRate / samples;
+    const symbols = symbolRate / this.binHz;
+    const mostBend = Math.min(settings.carrier.driftHzPerSecond / this.binHz ** 2, MOST_BEND * symbols);
+    this.shape = { samples, symbols, rollOff, order, real, mostBend };
+    this.finder = new CarrierFinder(this.shape);
+    this.reader = new WindowReader(this.shape, settings.hypotheses, settings.clock.tolerancePpm);
+    this.mostValues = this.reader.lanes[0].soft.length;
+    this.meter = new SignalMeter(this.mostValues, order);
+    this.spectra = [new WindowSpectrum(this.shape), new WindowSpectrum(this.shape)];
+    this.held = { i: new Float32Array(samples), q: new Float32Array(samples) };
+  }
+
+  /** The figures of the signal that is there, or with `evenIfGone` of the last one. */
+  signal(evenIfGone: boolean): SignalStatus['signal'] {
+    if (this.present || evenIfGone) return this.meter.signal();
+    return { esn0Db: null, carrierOffsetHz: null, clockOffsetPpm: null, inverted: null };
+  }
+
+  recentPoints(): number[] {
+    return this.meter.recentPoints();
+  }
+
+  process(block: SampleBlock): void {
+    const { held, channelizer } = this;
+    const { i, q, tail } = channelizer.process(block);
+    this.startSeconds ??= channelizer.outputSeconds;
+    for (let taken = 0; taken < tail;) {
+      const count = Math.min(tail - taken, held.i.length - this.heldCount);
+      held.i.set(i.subarray(taken, taken + count), this.heldCount);
+      held.q.set(q.subarray(taken, taken + count), this.heldCount);
+      taken += count;
+      this.heldCount += count;
+      if (this.heldCount === held.i.length) this.takeWindow();
+    }
+  }
+
+  /** Reads what is held, as if silence followed. `restart` must come before any more samples. */
+  drain(): void {
+    if (this.startSeconds === null) return;
+    const { samples } = this.shape;
+    for (let left = this.heldCount; left > samples / 4; left -= samples / 2) {
+      this.held.i.fill(0, left);
+      this.held.q.fill(0, left);
+      this.takeWindow();
+    }
+    this.letGo();
+    this.startSeconds = null;
+  }
+
+  restart(offsetHz: number | null): void {
+    const { sampleRate, symbolRate, format } = this.context;
+    const { real, samples } = this.shape;
+    const expectedHz = format === 'rf32' ? Math.abs(offsetHz ?? sampleRate / 4) : (offsetHz ?? 0);
+    const reachHz = real && offsetHz === null ? sampleRate : this.searchHz;
+    // Nearer than this to either end of the audio band, a signal would lie on its own mirror image.
+    const guardHz = Math.min(symbolRate / 2, sampleRate / 4);
+    const [lowest, highest] =
+      format === 'rf32' ? [guardHz, sampleRate / 2 - guardHz] : [-sampleRate / 2, sampleRate / 2];
+    this.searchedHz = [expectedHz - reachHz, expectedHz + reachHz].map((hertz) => clamp(hertz, lowest, highest));
+    this.centreHz = real ? 0 : expectedHz;
+    this.channelizer.restart(this.centreHz);
+    // Silence in front puts the first sample at the start of the first window's middle half.
+    this.held.i.fill(0);
+    this.held.q.fill(0);
+    this.heldCount = samples / 4;
+    this.windowStart = -samples / 4;
+    this.startSeconds = null;
+    this.present = this.previousUnread = false;
+  }
+
+  private takeWindow(): void {
+    const { held, followed } = this;
+    const half = this.shape.samples / 2;
+    const [previous, spectrum] = this.spectra;
+    this.spectra = [spectrum, previous];
+    spectrum.take(held, this.windowStart);
+    held.i.copyWithin(0, half);
+    held.q.copyWithin(0, half);
+    this.heldCount = half;
+    this.windowStart += half;
+
+    const expected = followed && moved(followed, 1 / 2);
+    const [lowest, highest] = this.searchedHz.map((hertz) => (hertz - this.centreHz) / this.binHz);
+    const found = this.finder.find(spectrum.cleaned, lowest, highest, expected?.cycles ?? null);
+    this.present = found !== null && found.evidence > CLEAR_EVIDENCE;
+    const elsewhere = found && expected && Math.abs(found.cycles - expected.cycles) > this.shape.symbols / 8;
+    if (expected && this.coasted < COASTING_WINDOWS && (!found || (elsewhere && !this.present))) {
+      this.coasted++;
+      this.followed = expected;
+      return this.read(spectrum, expected);
+    }
+    if (!found) {
+      this.letGo();
+      this.previousUnread = true;
+      return;
+    }
+    // A burst may have begun in the window before, too late in it to be seen there.
+    if (this.previousUnread) this.read(previous, moved(found, -1 / 2));
+    this.followed = found;
+    // A faint line may be noise, and earns no patience.
+    this.coasted = this.present ? 0 : Math.max(expected ? this.coasted : Infinity, 1);
+    this.read(spectrum, found);
+  }
+
+  private read(spectrum: WindowSpectrum, rough: Chirp): void {
+    const { reader } = this;
+    const carrier = reader.read(spectrum, rough);
+    const { detector, clock, first, end } = reader;
+    this.previousUnread = false;
+    if (this.present && rough === this.followed) {
+      this.followed = carrier;
+      this.meter.add(detector, clock.count, first, end, this.centreHz + carrier.cycles * this.binHz, clock.offsetPpm);
+    }
+    this.consumer.push({
+      lanes: reader.lanes.map(({ soft }) => soft),
+      count: ((end - first) * this.shape.order) / 2,
+      seconds: (this.startSeconds ?? 0) + reader.positionOf(spectrum, first) / this.channelizer.outputRate,
+    });
+  }
+
+  private letGo(): void {
+    if (!this.followed) return;
+    this.followed = null;
+    this.reader.forget();
+    this.meter.endBurst();
+    this.consumer.end();
+  }
+}
+
+/** The same carrier, so many windows later. */
+function moved({ cycles, bend }: Chirp, windows: number): Chirp {
+  return { cycles: cycles + bend * windows, bend };
+}
