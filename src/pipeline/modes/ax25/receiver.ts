@@ -1,0 +1,129 @@
+import type { Constellation } from '../../../common/records.js';
+import type { SignalStatus } from '../../../common/status.js';
+import { roundTo } from '../../../common/units.js';
+import { Average } from '../../dsp/average.js';
+import { NarrowbandDemodulator } from '../../dsp/narrowband/demodulator.js';
+import type { Hypothesis } from '../../dsp/narrowband/detector.js';
+import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
+import { INTERRUPTED, SyncProtection } from '../../sync/protection.js';
+import { Deframer, type HeardFrame } from './deframer.js';
+import { readFields } from './fields.js';
+import type { Ax25Options } from './options.js';
+
+export interface Ax25Payload {
+  frames: number;
+  /** Of those, frames in which weak symbols were turned over. */
+  repairedFrames: number;
+  /** Of the last frame. */
+  scrambler: 'g3ruh' | 'none' | null;
+  /** The sources heard most recently, latest first. */
+  stations: { callsign: string; frames: number }[];
+}
+
+const HYPOTHESES: Hypothesis[] = [
+  { phaseReach: 40, timing: 'steady', tones: 'kept', equalised: false },
+  { phaseReach: 24, timing: 'steady', tones: 'cut', equalised: true },
+  { phaseReach: 10, timing: 'nimble', tones: 'kept', equalised: true },
+  { phaseReach: 10, timing: 'steady', tones: 'cut', equalised: false },
+  { phaseReach: 3, timing: 'nimble', tones: 'kept', equalised: false },
+];
+const LEAST_WINDOW_SYMBOLS = 600;
+const MOST_STATIONS = 16;
+const ERROR_MEMORY_BITS = 50_000;
+
+export class Ax25Receiver implements ModeReceiver {
+  private readonly demodulator: NarrowbandDemodulator;
+  private readonly deframer: Deframer;
+  /** A checked frame is proof enough, and silence is no miss: the lock is held by time. */
+  private readonly sync: SyncProtection;
+  private readonly errorRatio = new Average(ERROR_MEMORY_BITS);
+  private payload: Ax25Payload = { frames: 0, repairedFrames: 0, scrambler: null, stations: [] };
+  private damagedFrames = 0;
+  private heldUntilSeconds = 0;
+  private seconds = 0;
+
+  constructor(
+    private readonly context: ReceiverContext,
+    private readonly options: Ax25Options,
+  ) {
+    this.sync = new SyncProtection({ backward: 0, forward: 1 }, context.sink);
+    this.demodulator = new NarrowbandDemodulator(
+      context,
+      { ...options, order: 2, leastWindowSymbols: LEAST_WINDOW_SYMBOLS, hypotheses: HYPOTHESES },
+      { push: (run) => this.deframer.push(run), end: () => this.deframer.end() },
+    );
+    this.deframer = new Deframer(
+      options,
+      context.symbolRate,
+      { lanes: HYPOTHESES.length, mostValues: this.demodulator.mostValues },
+      { heard: (frame) => this.takeFrame(frame), damaged: () => this.damagedFrames++ },
+    );
+  }
+
+  process(block: SampleBlock): void {
+    this.seconds = block.seconds + block.count / this.context.sampleRate;
+    this.demodulator.process(block);
+    if (this.sync.locked && this.seconds > this.heldUntilSeconds)
+      this.sync.abandon(this.seconds, `no frame has come for ${this.options.holdSeconds} s`);
+  }
+
+  restart(offsetHz: number | null): void {
+    this.demodulator.drain();
+    this.sync.abandon(this.seconds, INTERRUPTED);
+    this.demodulator.restart(offsetHz);
+  }
+
+  finish(): void {
+    this.demodulator.drain();
+  }
+
+  status(): SignalStatus {
+    const { payload, damagedFrames, errorRatio } = this;
+    const frame = this.sync.locked;
+    const present = frame || this.demodulator.present;
+    return {
+      lock: { clock: present, carrier: present, frame },
+      signal: this.demodulator.signal(frame),
+      absolutePhase: null,
+      sync: this.sync.status(),
+      fec: {
+        blocks: payload.frames + damagedFrames,
+        corrected: payload.repairedFrames,
+        failed: damagedFrames,
+        bitErrorRatio: errorRatio.known ? errorRatio.value : null,
+      },
+      streams: [],
+      payload,
+    };
+  }
+
+  constellation(): Constellation {
+    const shown = this.sync.locked || this.demodulator.present;
+    return { groups: [{ label: 'BPSK', points: shown ? this.demodulator.recentPoints() : [] }] };
+  }
+
+  private takeFrame({ bytes, scrambled, repaired, seconds, endSeconds }: HeardFrame): void {
+    const { sync, payload } = this;
+    if (!sync.locked) sync.found(endSeconds);
+    sync.expect(true, endSeconds);
+    this.heldUntilSeconds = this.seconds + this.options.holdSeconds;
+    this.errorRatio.add(repaired / (8 * bytes.length), 8 * bytes.length);
+    const fields = readFields(bytes);
+    const scrambler = scrambled ? 'g3ruh' : 'none';
+    this.payload = {
+      frames: payload.frames + 1,
+      repairedFrames: payload.repairedFrames + Number(repaired > 0),
+      scrambler,
+      stations: withFrameFrom(payload.stations, fields.source),
+    };
+    const hex = Buffer.from(bytes).toString('hex');
+    this.context.sink.frame({ seconds: roundTo(seconds, 6), hex, ...fields, scrambler, repairedBits: repaired });
+  }
+}
+
+function withFrameFrom(stations: Ax25Payload['stations'], callsign: string | null): Ax25Payload['stations'] {
+  if (!callsign) return stations;
+  const frames = (stations.find((station) => station.callsign === callsign)?.frames ?? 0) + 1;
+  const others = stations.filter((station) => station.callsign !== callsign);
+  return [{ callsign, frames }, ...others].slice(0, MOST_STATIONS);
+}
