@@ -1,0 +1,64 @@
+import type { Planar } from '../../dsp/planar.js';
+import { Workspace } from '../../kernels/workspace.js';
+import type { Transmitter, TransmitterContext } from '../../transmit/transmitter.js';
+import { BASES, Codeblock, randomiserBytes } from './codeblock.js';
+import { LineEncoder, MARKER, variantsOf } from './line-code.js';
+import { choicesOf, type CcsdsOptions } from './options.js';
+
+const MADE_UP_CHANNELS = [13, 13, 2, 13];
+const AOS_VERSION = 0x40;
+/** Filler before the first frame and after the last, which takes the decoder through both ends. */
+const FILLER = randomiserBytes(16);
+
+/** The input files cut into frames, the last of each padded with zeros; or else made-up AOS frames for ever. */
+export function* transferFrames({ files, random }: TransmitterContext, frameBytes: number): Generator<Uint8Array> {
+  for (const file of files) {
+    for (let frame; file.read((frame = new Uint8Array(frameBytes))) > 0;) yield frame;
+  }
+  const counts = new Map<number, number>();
+  for (let n = 0; files.length === 0; n++) {
+    const channel = MADE_UP_CHANNELS[n % MADE_UP_CHANNELS.length];
+    const count = counts.get(channel) ?? 0;
+    counts.set(channel, (count + 1) & 0xffffff);
+    const frame = random.bytes(frameBytes);
+    frame.set([AOS_VERSION, channel, count >> 16, count >> 8, count, 0].slice(0, frameBytes));
+    yield frame;
+  }
+}
+
+export class CcsdsTransmitter implements Transmitter {
+  private readonly runs: Generator<Float32Array, null>;
+
+  constructor(
+    frames: Iterable<Uint8Array>,
+    private readonly options: CcsdsOptions,
+  ) {
+    this.runs = this.encode(frames);
+  }
+
+  next(): Planar | null {
+    const values = this.runs.next().value;
+    if (!values) return null;
+    if (this.options.modulation === 'bpsk') return { i: values, q: new Float32Array(values.length) };
+    const [i, q] = [new Float32Array(values.length / 2), new Float32Array(values.length / 2)];
+    for (let n = 0; n < i.length; n++) {
+      i[n] = values[2 * n] * Math.SQRT1_2;
+      q[n] = values[2 * n + 1] * Math.SQRT1_2;
+    }
+    return { i, q };
+  }
+
+  private *encode(frames: Iterable<Uint8Array>): Generator<Float32Array, null> {
+    const { options } = this;
+    const [basis] = choicesOf(options.basis, BASES);
+    const line = new LineEncoder(variantsOf(options)[0]);
+    const codeblock = new Codeblock(new Workspace(), options.frameBytes, options.interleave);
+    yield line.encode(FILLER);
+    for (const frame of frames) {
+      yield line.encode(MARKER);
+      yield line.encode(codeblock.encode(frame, basis));
+    }
+    yield line.encode(FILLER);
+    return null;
+  }
+}
