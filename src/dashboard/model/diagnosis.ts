@@ -16,6 +16,8 @@ export interface Stage {
 /** A status, with what the page makes of it. */
 export interface Diagnosis {
   status: ReceiverStatus;
+  /** Null unless something is being received: a mode may go on reporting its last burst. */
+  esn0Db: number | null;
   stages: Stage[];
   state: { condition: Condition; text: string };
   advice: { condition: Condition; text: string };
@@ -54,6 +56,7 @@ function sourceStage({ state, error, source }: ReceiverStatus): Stage {
 
 function lockStages({ mode, lock, signal, source, symbolRate, sync }: ReceiverStatus): Stage[] {
   const rate = hertz(symbolRate, 'sym/s');
+  const between = ['burst', 'ax25'].includes(mode) ? ' Between transmissions this is normal.' : '';
   const quiet = source.levelDbfs !== null && source.levelDbfs < QUIET_DBFS;
   return [
     {
@@ -62,7 +65,7 @@ function lockStages({ mode, lock, signal, source, symbolRate, sync }: ReceiverSt
       figures: [signed(signal.clockOffsetPpm, 1, 'ppm'), rate],
       advice: quiet
         ? 'The input is very quiet. Raise the gain, and check the antenna and the power to its amplifier.'
-        : `No symbols at ${rate}. Point the antenna, and check the frequency and the symbol rate.`,
+        : `No symbols at ${rate}. Point the antenna, and check the frequency and the symbol rate.${between}`,
     },
     {
       name: 'Carrier',
@@ -78,7 +81,7 @@ function lockStages({ mode, lock, signal, source, symbolRate, sync }: ReceiverSt
       condition: goodIf(lock.frame),
       figures: [
         { search: 'searching', verify: 'verifying', locked: 'in sync' }[sync.state],
-        `lost ${countOf(sync.losses, 'time')}`,
+        sync.losses === 0 ? '' : `lost ${countOf(sync.losses, 'time')}`,
       ],
       advice: `A carrier, but no ${modeTitle(mode)} frames. Check the mode and its options, or get a stronger signal.`,
     },
@@ -130,6 +133,7 @@ export function diagnose(status: ReceiverStatus, failedShare: number | null): Di
   const [warning] = status.warnings;
   return {
     status,
+    esn0Db: Object.values(status.lock).includes(true) ? status.signal.esn0Db : null,
     stages,
     state: { condition: STATE_CONDITIONS[status.state], text: capitalised(status.state) },
     advice: first

@@ -73,6 +73,3 @@ export function clockTime(time: string | number): string {
   const date = new Date(time);
   return (date.toDateString() === new Date().toDateString() ? '' : `${DAYS.format(date)} `) + TIMES.format(date);
 }
-
-/** "qpsk-1/2" becomes "QPSK 1/2". */
-export const schemeTitle = (scheme: string): string => scheme.toUpperCase().replace('-', ' ');

@@ -33,6 +33,8 @@ export type Payload = Partial<{
   channels: Channel[];
   serviceSync: SyncCounters & { comparedBits: number };
   tmcc: Tmcc | null;
+  tmccWords: { failed: number; rejected: number };
+  captures: { false: number };
   superframeSync: SyncCounters;
   layers: Layer[];
   streams: { id: string; packets: number; failed: number }[];
@@ -42,3 +44,8 @@ export type Payload = Partial<{
 export const payloadOf = (status: ReceiverStatus): Payload => status.payload;
 
 export const layerLetter = (index: number): string => 'ABCD'[index];
+
+/** Such as "B: QPSK 1/2". */
+export function layerTitle(scheme: string, index: number): string {
+  return `${layerLetter(index)}: ${scheme.toUpperCase().replace('-', ' ')}`;
+}

@@ -22,7 +22,8 @@ export function phasePanel(): Widget<ReceiverStatus> {
         ['Fast (inner) decided', count(phase.fast.decisions)],
         ['Sure (outer) decided', count(phase.sure.decisions)],
         ['Corrections', count(phase.corrections)],
-        ['Overruled, lost', `${count(phase.overruled)}, ${count(phase.losses)}`],
+        ['Fast overruled', count(phase.overruled)],
+        ['Losses', count(phase.losses)],
       ]);
     },
   };
@@ -33,7 +34,7 @@ export function syncPanel(): Widget<ReceiverStatus> {
   return {
     element: panel('Sync and errors', 'sync', [], counters.element, facts.element),
     update(status) {
-      const { serviceSync, superframeSync } = payloadOf(status);
+      const { serviceSync, superframeSync, captures, tmccWords } = payloadOf(status);
       const { sync, fec } = status;
       const all = { Frame: sync, Service: serviceSync, Superframe: superframeSync };
       const syncs = Object.entries<SyncCounters | undefined>(all).flatMap(([name, counts]) =>
@@ -44,12 +45,14 @@ export function syncPanel(): Widget<ReceiverStatus> {
         ['State', ...syncs.map(({ state }) => state)],
         ...SYNC_COUNTERS.map((counter) => [capitalised(counter), ...syncs.map((counts) => count(counts[counter]))]),
         ...(serviceSync ? [['Bits compared', '', String(serviceSync.comparedBits)]] : []),
+        ...(captures ? [['False captures', count(captures.false), '']] : []),
       ]);
       facts.update([
         ['Blocks checked', count(fec.blocks)],
         ['Corrected', count(fec.corrected)],
         ['Failed', count(fec.failed)],
         ['Bit error ratio', errorRatio(fec.bitErrorRatio)],
+        ...(tmccWords ? [['Bad TMCC words', count(tmccWords.failed + tmccWords.rejected)] as const] : []),
       ]);
     },
   };

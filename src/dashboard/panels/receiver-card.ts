@@ -17,9 +17,9 @@ export function receiverCard({ status: { id, mode } }: CardValue): Widget<CardVa
   const element = html('a', { class: 'card', href: linkTo(id) }, title, stageList.element, sentence);
   return {
     element,
-    update({ status, state, stages, advice, shown }) {
+    update({ esn0Db, state, stages, advice, shown }) {
       setAttribute(element, 'aria-current', shown);
-      setText(esn0, fixed(status.signal.esn0Db, 1, 'dB'));
+      setText(esn0, fixed(esn0Db, 1, 'dB'));
       setText(sentence, advice.text);
       stateRemark.update(state);
       stageList.update(stages);

@@ -1,6 +1,7 @@
 import type { Constellation, Spectrum } from '../../common/records.js';
 import type { ReceiverStatus } from '../../common/status.js';
 import { hertz } from '../model/format.js';
+import { layerTitle } from '../model/payloads.js';
 import { Scatter } from '../plots/scatter.js';
 import { SpectrumPlot } from '../plots/spectrum-plot.js';
 import { Waterfall } from '../plots/waterfall.js';
@@ -10,6 +11,9 @@ import { KeyedList } from '../widgets/keyed-list.js';
 type Group = Constellation['groups'][number] & { index: number };
 
 const NO_SYMBOLS: Constellation = { groups: [{ label: '', points: [] }] };
+
+/** A label with a code rate is a layer's scheme, and gets that layer's letter. */
+const captionOf = (label: string, index: number): string => (label.includes('/') ? layerTitle(label, index) : label);
 
 /** A plot for each layer, side by side, so that they need no colour to tell them apart. */
 export class ConstellationPanel {
@@ -26,7 +30,7 @@ export class ConstellationPanel {
   show({ groups }: Constellation): void {
     if (groups.length === 0) return this.plots.all.forEach((plot) => plot.empty());
     setAttribute(this.element, 'data-groups', String(groups.length));
-    this.plots.update(groups.map((group, index) => ({ ...group, index })));
+    this.plots.update(groups.map(({ label, points }, index) => ({ label: captionOf(label, index), points, index })));
   }
 
   update({ source }: ReceiverStatus): void {
@@ -49,8 +53,8 @@ export class SpectrumPanel {
     this.waterfall.add(spectrum.powersDb, this.plot.range.lowDb, this.plot.range.highDb);
   }
 
-  update({ source, signal, symbolRate }: ReceiverStatus): void {
-    const { carrierOffsetHz } = signal;
+  update({ source, lock, signal, symbolRate }: ReceiverStatus): void {
+    const carrierOffsetHz = lock.carrier || lock.frame ? signal.carrierOffsetHz : null;
     this.plot.mark({
       offsetHz: carrierOffsetHz ?? source.offset,
       widthHz: symbolRate,

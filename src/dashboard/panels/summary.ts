@@ -32,10 +32,10 @@ export class Summary {
     );
   }
 
-  update({ status, state, stages, advice }: Diagnosis): void {
+  update({ status, esn0Db, state, stages, advice }: Diagnosis): void {
     const warnings = status.warnings.filter((text) => text !== advice.text);
     setText(this.mode, modeBeside(status.id, status.mode));
-    setText(this.esn0, fixed(status.signal.esn0Db, 1));
+    setText(this.esn0, fixed(esn0Db, 1));
     this.state.update(state);
     this.stages.update(stages);
     this.remarks.update([advice, ...warnings.map((text): Remark => ({ condition: 'weak', text }))]);

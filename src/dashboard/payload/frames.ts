@@ -4,7 +4,7 @@ import { Journal } from '../daemon/journal.js';
 import { describeFields } from '../model/fields.js';
 import { clockTime } from '../model/format.js';
 import { hexDump, spacedHex, textOfHex } from '../model/hex-dump.js';
-import { button, html, panel, setAttribute, setShown } from '../widgets/dom.js';
+import { button, html, panel, setShown, setText } from '../widgets/dom.js';
 import { KeyedList, type Widget } from '../widgets/keyed-list.js';
 import { factList } from '../widgets/tables.js';
 
@@ -16,6 +16,12 @@ const PREVIEW_BYTES = 64;
 /** A line of 16 bytes needs this many pixels. */
 const WIDE_DUMP_PIXELS = 600;
 
+/** An AX.25 frame as packet software prints it. Its addresses are shifted, and unreadable as plain bytes. */
+function packetLine({ source, destination, info }: Record<string, unknown>): string | null {
+  if (typeof source !== 'string' || typeof destination !== 'string' || typeof info !== 'string') return null;
+  return `${source}>${destination}: ${info.slice(0, PREVIEW_BYTES)}`;
+}
+
 /** One line, which opens to the whole frame. `opened` is told when it does. */
 function frameRow({ sequence, time, hex, ...fields }: Entry, opened: () => void): Widget<Entry> {
   const preview = hex.slice(0, 2 * PREVIEW_BYTES);
@@ -25,7 +31,7 @@ function frameRow({ sequence, time, hex, ...fields }: Entry, opened: () => void)
     html('time', { datetime: time }, clockTime(time)),
     html('span', { class: 'note' }, `${hex.length / 2} B`),
     html('code', { class: 'hex' }, spacedHex(preview)),
-    html('code', { class: 'text' }, textOfHex(preview)),
+    html('code', { class: 'text' }, packetLine(fields) ?? textOfHex(preview)),
   );
   const details = html('details', {}, summary);
   const fill = (): void => {
@@ -57,7 +63,6 @@ export class FramesPanel {
   constructor(receiver: string) {
     this.journal = new Journal(`receivers/${receiver}/frames`, FRAMES_SHOWN);
     this.element = panel('Frames', 'frames', [this.pause], this.facts.element, this.rows.element, this.empty);
-    this.setPaused(false);
   }
 
   update({ payload }: ReceiverStatus): void {
@@ -70,6 +75,7 @@ export class FramesPanel {
 
   private setPaused(paused: boolean): void {
     this.paused = paused;
-    setAttribute(this.pause, 'aria-pressed', paused);
+    setText(this.pause, paused ? 'Resume' : 'Pause');
+    this.pause.classList.toggle('primary', paused);
   }
 }

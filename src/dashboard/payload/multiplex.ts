@@ -1,6 +1,6 @@
 import type { ReceiverStatus } from '../../common/status.js';
-import { count, errorRatio, schemeTitle } from '../model/format.js';
-import { layerLetter, payloadOf, type Payload } from '../model/payloads.js';
+import { count, errorRatio } from '../model/format.js';
+import { layerLetter, layerTitle, payloadOf, type Payload } from '../model/payloads.js';
 import { slotsOf, type Slot } from '../model/slots.js';
 import { html, panel, setAttribute, setShown, setText } from '../widgets/dom.js';
 import { KeyedList, type Widget } from '../widgets/keyed-list.js';
@@ -17,7 +17,7 @@ function slotCell(): Widget<SlotValue> {
     element,
     update({ number, layer, stream, dummy, lost }) {
       const holds = dummy ? 'a dummy' : stream === null ? 'no stream' : `stream ${stream}`;
-      setText(place, `${layerLetter(layer)} ${number}`);
+      setText(place, `${number}·${layerLetter(layer)}`);
       setText(content, stream ?? '–');
       setAttribute(element, 'class', `layer-${layer}${dummy ? ' dummy' : ''}${lost ? ' lost' : ''}`);
       setAttribute(element, 'title', `Slot ${number}: layer ${layerLetter(layer)}${lost ? ' (lost)' : ''}, ${holds}`);
@@ -55,12 +55,12 @@ export class MultiplexPanel {
     setShown(this.alarm.element, tmcc.emergency);
     this.slots.update(slotsOf(tmcc).map((slot, index) => ({ ...slot, number: index + 1, lost: lost(slot.layer) })));
     this.layers.update([
-      ['Layer', 'State', 'Slots', 'Packets', 'Corrected', 'Failed', 'Bit errors'],
+      ['Layer', 'State', 'Bit errors', 'Failed', 'Corrected', 'Packets', 'Slots'],
       ...layers.map(({ scheme, slots, packets, corrected, failed, bitErrorRatio }, index) => [
-        `${layerLetter(index)}: ${schemeTitle(scheme)}`,
+        layerTitle(scheme, index),
         lost(index) ? 'lost' : 'locked',
-        ...[slots, packets, corrected, failed].map(count),
         errorRatio(bitErrorRatio),
+        ...[failed, corrected, packets, slots].map(count),
       ]),
     ]);
     this.showStreams(payload);
@@ -68,12 +68,12 @@ export class MultiplexPanel {
 
   private showStreams({ tmcc, streams = [] }: Payload): void {
     this.streams.update([
-      ['Stream, for VLC', 'Slots', 'Packets', 'Failed'],
+      ['Stream, for VLC', 'Failed', 'Packets', 'Slots'],
       ...(tmcc?.streams ?? []).map(({ id, slots }) => {
         const { packets = 0, failed = 0 } = streams.find((stream) => stream.id === id) ?? {};
         const link = this.links.get(id) ?? streamLink(this.receiver, { kind: 'ts', id });
         this.links.set(id, link);
-        return [link, ...[slots, packets, failed].map(count)];
+        return [link, ...[failed, packets, slots].map(count)];
       }),
     ]);
   }

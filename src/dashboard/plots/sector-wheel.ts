@@ -3,7 +3,7 @@ import { setAttribute, setText, svg } from '../widgets/dom.js';
 
 /** The inner and outer radius of each detector's ring. */
 const RINGS = { fast: [30, 55], sure: [55, 80] } as const;
-const LABEL_RADIUS = 96;
+const LABEL_RADIUS = 99;
 
 interface Sector {
   group: SVGGElement;
@@ -36,7 +36,7 @@ function createSector(index: number, sectors: number): Sector {
 export class SectorWheel {
   private readonly ring = svg('g');
   private readonly centre = svg('text', { class: 'centre' });
-  readonly element = svg('svg', { class: 'wheel', viewBox: '-114 -106 228 212', role: 'img' }, this.ring, this.centre);
+  readonly element = svg('svg', { class: 'wheel', viewBox: '-118 -107 236 214', role: 'img' }, this.ring, this.centre);
   private sectors: Sector[] = [];
 
   update({ degrees, fast, sure }: AbsolutePhaseStatus): void {

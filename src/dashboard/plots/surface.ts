@@ -2,15 +2,18 @@ import { html } from '../widgets/dom.js';
 
 export const PLOT_FONT = '11px system-ui, sans-serif';
 
+const OUT_OF_VIEW_INTERVAL_MS = 2000;
+
 export type Painter = (context: CanvasRenderingContext2D, width: number, height: number) => void;
 
-/** A canvas that is as sharp as the screen, and is painted at most once a frame, and only while it is in view. */
+/** A canvas that is as sharp as the screen, and is painted at most once a frame, and seldom while it is out of view. */
 export class Surface {
   readonly element: HTMLElement;
   private readonly canvas = html('canvas');
   private size = { width: 0, height: 0 };
   private inView = false;
   private requested = false;
+  private paintedAtMs = -Infinity;
 
   constructor(
     className: string,
@@ -28,7 +31,7 @@ export class Surface {
   }
 
   repaint(): void {
-    if (this.requested || !this.inView) return;
+    if (this.requested || (!this.inView && performance.now() - this.paintedAtMs < OUT_OF_VIEW_INTERVAL_MS)) return;
     this.requested = true;
     requestAnimationFrame(() => {
       this.requested = false;
@@ -43,6 +46,7 @@ export class Surface {
     const context = canvas.getContext('2d');
     if (!context || across === 0 || down === 0) return;
     if (canvas.width !== across || canvas.height !== down) [canvas.width, canvas.height] = [across, down];
+    this.paintedAtMs = performance.now();
     context.save();
     context.scale(across / width, down / height);
     context.clearRect(0, 0, width, height);

@@ -37,7 +37,7 @@ export class TrendChart {
   constructor(private readonly options: TrendChartOptions) {
     const grid = { stroke: () => colour('grid'), width: 1 };
     const axis: uPlot.Axis = { stroke: () => colour('muted'), font: PLOT_FONT, grid, ticks: { show: false }, gap: 4 };
-    const timeAxis: uPlot.Axis = { size: 20, space: 64, incrs: [30, 60, 120, 300, 600, 1200, 1800] };
+    const timeAxis: uPlot.Axis = { size: 24, gap: 8, space: 64, incrs: [30, 60, 120, 300, 600, 1200, 1800] };
     this.element = html('div', { class: 'chart', role: 'img', 'aria-label': options.label });
     this.plot = new uPlot(
       {

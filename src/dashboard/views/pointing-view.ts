@@ -62,11 +62,11 @@ export class PointingView implements View {
     return this.tone !== null;
   }
 
-  update({ status, state, stages, advice }: Diagnosis): void {
+  update({ status, esn0Db, state, stages, advice }: Diagnosis): void {
     this.state.update(state);
     this.stages.update(stages);
     setText(this.advice, advice.text);
-    this.show(status.source.up ? status.signal.esn0Db : null, status.source.levelDbfs);
+    this.show(status.source.up ? esn0Db : null, status.source.levelDbfs);
     clearTimeout(this.staleTimer);
     this.staleTimer = setTimeout(() => {
       this.state.update({ condition: 'waiting', text: 'No news' });
