@@ -15,6 +15,7 @@ import { receiverRoutes } from './receiver-routes.js';
 import { answerErrors, readRequests, sendError } from './requests.js';
 import { streamRoutes } from './stream-routes.js';
 import { topicRoute } from './topic-route.js';
+import { WebSocketOnlyRequest } from './upgrade.js';
 
 export interface Server {
   /** Where it listens, such as http://127.0.0.1:8400. */
@@ -39,6 +40,7 @@ async function createApp(config: ServerConfig, receivers: Receivers, logger: Log
     bodyLimit: LIMITS.bodyBytes,
     requestTimeout: 1000 * LIMITS.requestSeconds,
     http: {
+      IncomingMessage: WebSocketOnlyRequest,
       keepAlive: true,
       keepAliveInitialDelay: PROBE_AFTER_MS,
       headersTimeout: 1000 * LIMITS.requestSeconds,
