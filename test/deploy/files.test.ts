@@ -1,0 +1,65 @@
+import { existsSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { loadConfig } from '../../src/config/load.js';
+import { checkStation } from '../../src/service/station.js';
+import { FIXTURES } from '../support/fixtures.js';
+import { dockerInstructions, readText, readYaml, succeed } from './support.js';
+
+describe('the compose file', () => {
+  const { services, volumes } = readYaml('compose.yaml');
+
+  /** The file in the checkout that a path in a container shows. */
+  function behind(service, path) {
+    const mounts = services[service].volumes.map((volume) => volume.split(':'));
+    const [source, target] = mounts.find(([, inside]) => path.startsWith(inside));
+    return source + path.slice(target.length);
+  }
+
+  it('mounts only files and volumes that are there', () => {
+    const sources = Object.values(services).flatMap((service) => service.volumes.map((volume) => volume.split(':')[0]));
+    expect(sources.filter((source) => !source.startsWith('/') && !(source in volumes) && !existsSync(source))).toEqual(
+      [],
+    );
+  });
+
+  it('joins the daemon, Prometheus and Grafana, all on loopback', () => {
+    const { server } = loadConfig(behind('phaselock', services.phaselock.command.at(-1)), checkStation);
+    const flags = Object.fromEntries(services.prometheus.command.map((flag) => flag.split('=')));
+    const [job] = readYaml(behind('prometheus', flags['--config.file'])).scrape_configs;
+    const provisioned = (path) => readYaml(behind('grafana', `/etc/grafana/provisioning/${path}`));
+    expect(job.static_configs[0].targets).toEqual([`127.0.0.1:${server.port}`]);
+    expect(server.host).toBe('127.0.0.1');
+    expect(provisioned('datasources/prometheus.yaml').datasources[0].url).toBe(
+      `http://${flags['--web.listen-address']}`,
+    );
+    const home = services.grafana.environment.GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH;
+    expect(home).toContain(provisioned('dashboards/phaselock.yaml').providers[0].options.path);
+    expect(existsSync(behind('grafana', home))).toBe(true);
+    expect(Object.values(services).map((service) => service.network_mode)).toEqual(['host', 'host', 'host']);
+  });
+});
+
+it('gives the Docker build every file that it copies', () => {
+  const allowed = readText('.dockerignore').match(/(?<=^!).*/gm);
+  const copies = dockerInstructions().filter(([name, args]) => name === 'COPY' && !args.startsWith('--from'));
+  expect([...new Set(copies.flatMap(([, args]) => args.split(' ').slice(0, -1)))].sort()).toEqual(allowed.sort());
+});
+
+it('has a udev rule for every radio', () => {
+  const rules = readText('config/60-phaselock.rules').matchAll(
+    /^SUBSYSTEM.*idVendor}=="(\w+)".*idProduct}=="([\w|]+)".*GROUP="plugdev"/gm,
+  );
+  const ids = [...rules].flatMap(([, vendor, products]) =>
+    products.split('|').map((product) => `${vendor}:${product}`),
+  );
+  expect(ids).toEqual(['0bda:2832', '0bda:2838', '1d50:6089', '1d50:604b', '1d50:cc15']);
+});
+
+it('names no registry in the lock file', () => {
+  expect(readText('package-lock.json')).not.toContain('"resolved"');
+});
+
+it.skipIf(!FIXTURES)('has a unit that systemd-analyze finds no fault with', async () => {
+  const { stdout, stderr } = await succeed('systemd-analyze', ['verify', 'config/phaselock.service']);
+  expect(stdout + stderr).not.toContain('phaselock');
+});
