@@ -1,0 +1,146 @@
+// The daemon on DSR at 20 MS/s, with 100 WebSocket and 20 audio clients on loopback, of which half never read.
+// The source is the emulated HackRF if PHASELOCK_FIXTURES is set, and else a looped file. Usage: clients.ts [SECONDS]
+import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { get, type IncomingMessage } from 'node:http';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { WebSocket } from 'ws';
+import type { ReceiverStatus } from '../src/common/status.js';
+
+const MAIN = resolve('dist/cli/main.js');
+const RECEIVER = '/api/v1/receivers/main';
+const SAMPLE_RATE = 20e6;
+const TUNING = ['--mode', 'dsr', '--sample-rate', String(SAMPLE_RATE)];
+const [WEBSOCKETS, PLAYERS] = [100, 20];
+const TARGET = { p99Ms: 50, megabytes: 300, pace: 0.99 };
+/** A client that never reads costs the daemon nothing until the kernel's buffers are full, which takes half a minute. */
+const SECONDS = Number(process.argv[2] ?? 60);
+const FIXTURES = process.env.PHASELOCK_FIXTURES;
+
+interface Client {
+  kind: 'WebSocket' | 'audio';
+  reads: boolean;
+  bytes: number;
+  closed: boolean;
+  resume(): void;
+}
+
+function startDaemon(file: string): ChildProcess {
+  const serve = [process.execPath, MAIN, 'serve', ...TUNING, '--port', '0'];
+  const [command, ...args] = FIXTURES
+    ? [resolve(FIXTURES, 'usb/emulate'), 'hackrf', file, '--', ...serve, 'hackrf', '--frequency', '118M']
+    : [...serve, file, '--loop'];
+  return spawn(command, args, { stdio: ['ignore', 'pipe', 'ignore'], timeout: 1000 * (SECONDS + 60) });
+}
+
+async function addressOf(daemon: ChildProcess): Promise<string> {
+  for await (const text of daemon.stdout ?? []) {
+    const url = /http:\/\/[^/\s]+/.exec(String(text));
+    if (url) return url[0];
+  }
+  throw new Error('The daemon did not start. Run "phaselock serve" by hand to see why.');
+}
+
+const fetchStatus = async (url: string): Promise<ReceiverStatus> =>
+  (await fetch(url + RECEIVER)).json() as Promise<ReceiverStatus>;
+
+async function metric(url: string, name: string): Promise<number> {
+  return Number(new RegExp(`^${name} (.+)`, 'm').exec(await (await fetch(`${url}/metrics`)).text())?.[1]);
+}
+
+async function connect(url: string, kind: Client['kind'], path: string, reads: boolean): Promise<Client> {
+  const socket = kind === 'WebSocket' ? new WebSocket(url + path) : null;
+  const [response] = (await (socket ? once(socket, 'open') : once(get(url + path), 'response'))) as [IncomingMessage];
+  if (!socket && response.statusCode !== 200) throw new Error(`${path} gave ${response.statusCode}.`);
+  const source = socket ?? response;
+  const client = { kind, reads, bytes: 0, closed: false, resume: () => void source.resume() };
+  source.on(socket ? 'message' : 'data', (bytes: Buffer) => (client.bytes += bytes.length));
+  source.on('error', () => undefined);
+  source.on('close', () => (client.closed = true));
+  if (!reads) source.pause();
+  return client;
+}
+
+async function connectAll(url: string): Promise<Client[]> {
+  let status = await fetchStatus(url);
+  for (; status.streams.length === 0; status = await fetchStatus(url)) await sleep(100);
+  const programmes = status.streams.filter(({ audio }) => audio?.channels === 2);
+  const topics = `${RECEIVER}/stream?topics=status,events,frames,constellation,spectrum`;
+  return Promise.all([
+    ...Array.from({ length: WEBSOCKETS }, (_, n) => connect(url, 'WebSocket', topics, n % 2 === 0)),
+    ...Array.from({ length: PLAYERS }, (_, n) =>
+      connect(url, 'audio', `${RECEIVER}/audio/${programmes[n % programmes.length].id}.wav`, n % 2 === 0),
+    ),
+  ]);
+}
+
+async function measure(url: string): Promise<boolean> {
+  const clients = await connectAll(url);
+  const cpuBefore = await metric(url, 'process_cpu_seconds_total');
+  const first = await fetchStatus(url);
+  const startMs = performance.now();
+  const latenciesMs: number[] = [];
+  let [last, megabytes] = [first, 0];
+  while (performance.now() - startMs < 1000 * SECONDS) {
+    if (latenciesMs.length % 20 === 0)
+      megabytes = Math.max(megabytes, (await metric(url, 'process_resident_memory_bytes')) / 1e6);
+    await sleep(20);
+    const askedMs = performance.now();
+    last = await fetchStatus(url);
+    latenciesMs.push(performance.now() - askedMs);
+  }
+  const seconds = (performance.now() - startMs) / 1000;
+  const cores = ((await metric(url, 'process_cpu_seconds_total')) - cpuBefore) / seconds;
+  // Neither a file nor the emulator overruns: they wait for a slow daemon, so that shows only in the pace.
+  const pace = (last.source.samples - first.source.samples) / (seconds * SAMPLE_RATE);
+  const lost = last.source.droppedSamples;
+  latenciesMs.sort((a, b) => a - b);
+  const percentile = (share: number): number => latenciesMs[Math.ceil(share * latenciesMs.length) - 1];
+
+  console.log(
+    `${FIXTURES ? 'Emulated HackRF' : 'Looped file'}, ${SECONDS} s, ${cores.toFixed(2)} cores, median request ${percentile(0.5).toFixed(1)} ms`,
+  );
+  for (const kind of ['WebSocket', 'audio']) {
+    const least = Math.min(
+      ...clients.filter((client) => client.kind === kind && client.reads).map(({ bytes }) => bytes),
+    );
+    console.log(`The ${kind} reader that got least got ${(least / seconds / 1000).toFixed(0)} kB/s`);
+  }
+  for (const client of clients) client.resume();
+  await sleep(2000);
+  console.log(`Cut off for not reading: ${clients.filter(({ reads, closed }) => !reads && closed).length}`);
+
+  const failedReaders = clients.filter(
+    ({ reads, closed, bytes }) => reads && (closed || bytes < 1000 * seconds),
+  ).length;
+  const checks: [string, boolean][] = [
+    [`Dropped samples: ${lost}`, lost === 0],
+    [`Samples taken: ${(100 * pace).toFixed(1)}% of real time`, pace >= TARGET.pace],
+    [
+      `Status request, 99th percentile of ${latenciesMs.length}: ${percentile(0.99).toFixed(1)} ms`,
+      percentile(0.99) < TARGET.p99Ms,
+    ],
+    [`Most resident memory: ${megabytes.toFixed(0)} MB`, megabytes < TARGET.megabytes],
+    [`Readers cut off or starved: ${failedReaders}`, failedReaders === 0],
+  ];
+  for (const [line, met] of checks) console.log(`${met ? 'met   ' : 'MISSED'} ${line}`);
+  return checks.every(([, met]) => met);
+}
+
+if (!(SECONDS >= 1)) throw new Error('Give the number of seconds to run for, such as 60.');
+const folder = mkdtempSync(join(tmpdir(), 'phaselock-'));
+const file = join(folder, 'dsr.cs8');
+let daemon: ChildProcess | undefined;
+try {
+  execFileSync(process.execPath, [MAIN, 'generate', ...TUNING, '--seconds', '3', '--esn0', '14', '--out', file], {
+    stdio: 'ignore',
+  });
+  daemon = startDaemon(file);
+  process.exitCode = (await measure(await addressOf(daemon))) ? 0 : 1;
+} finally {
+  if (daemon?.kill()) await once(daemon, 'exit');
+  rmSync(folder, { recursive: true });
+}
