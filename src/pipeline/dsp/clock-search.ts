@@ -1,7 +1,7 @@
-import type { Workspace } from '../kernels/workspace.js';
+import { addressOf, type Workspace } from '../kernels/workspace.js';
 import { Fourier, phaseOfLine } from './fourier.js';
 import { allocateFloats, type Planar, type PlanarQueue } from './planar.js';
-import type { PolyphaseFilter } from './polyphase-filter.js';
+import type { PolyphaseFilter, PolyphaseKernels } from './polyphase-filter.js';
 
 export interface ClockEstimate {
   /** The filter position of the first symbol. */
@@ -28,6 +28,8 @@ export class ClockSearch {
   private readonly segments: number;
   private readonly fourier: Fourier;
   private readonly scratch: Planar;
+  private readonly powers: Float32Array;
+  private readonly kernels: PolyphaseKernels;
 
   /** `symbols` is a power of two. */
   constructor(
@@ -38,6 +40,8 @@ export class ClockSearch {
   ) {
     this.segments = symbols / SEGMENT_SYMBOLS;
     this.fourier = new Fourier(8 * this.segments);
+    this.kernels = workspace.kernels('polyphase');
+    this.powers = workspace.allocate(Float32Array, 4);
     this.scratch = allocateFloats(workspace, 4 * SEGMENT_SYMBOLS);
   }
 
@@ -82,7 +86,7 @@ export class ClockSearch {
   }
 
   /** A segment's mean power at 0, ¼, ½ and ¾ of the nominal symbol. */
-  private quarterPowers(samples: PlanarQueue<Int16Array>, segment: number): number[] {
+  private quarterPowers(samples: PlanarQueue<Int16Array>, segment: number): Float32Array {
     const { i, q } = this.scratch;
     this.filter.run(
       samples,
@@ -93,8 +97,7 @@ export class ClockSearch {
       0,
       i.length,
     );
-    const powers = [0, 0, 0, 0];
-    for (let n = 0; n < i.length; n++) powers[n & 3] += (i[n] * i[n] + q[n] * q[n]) / SEGMENT_SYMBOLS;
-    return powers;
+    this.kernels.sumPowersByFours(addressOf(i), addressOf(q), i.length, 1 / SEGMENT_SYMBOLS, addressOf(this.powers));
+    return this.powers;
   }
 }

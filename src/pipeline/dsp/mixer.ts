@@ -29,8 +29,8 @@ interface MixerKernels {
 /** The oscillator repeats after this many samples, so it tunes in steps of the sample rate over this. */
 export const MIXER_STEPS = 1024;
 const Q14 = 16384;
-/** The table is built again when the I/Q correction has moved by this much: an image at −60 dB. */
-const CORRECTION_TOLERANCE = 0.002;
+/** The table is built again when the I/Q correction has moved by this much: an image at −48 dB. */
+const CORRECTION_TOLERANCE = 0.008;
 
 /** Takes off the DC, corrects I/Q and shifts the frequency, from a table. The carrier loop takes up the remainder. */
 export class Mixer {

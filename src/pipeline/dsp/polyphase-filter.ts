@@ -15,6 +15,7 @@ export interface PolyphaseKernels {
     outQ: Address,
     count: number,
   ): void;
+  sumPowersByFours(i: Address, q: Address, count: number, gain: number, sums: Address): void;
   measureSymbols(i: Address, q: Address, midI: Address, midQ: Address, count: number, sums: Address): void;
 }
 

@@ -4,6 +4,15 @@ import { GaloisField } from './galois-field.js';
 
 interface ReedSolomonKernels {
   computeParity(data: Address, length: number, tables: Address, register: Address): void;
+  combineRows(
+    coefficients: Address,
+    count: number,
+    rows: Address,
+    length: number,
+    products: Address,
+    output: Address,
+  ): void;
+  findZeros(bytes: Address, length: number, places: Address): number;
 }
 
 /** The generator's roots are α^(rootStep·j), for `parityBytes` values of j from `firstRoot` on. */
@@ -27,26 +36,48 @@ export class ReedSolomon {
   private readonly tables: Uint8Array;
   private readonly data: Uint8Array;
   private readonly register: Uint8Array;
+  private readonly products: Uint8Array;
+  /** Row n: what a one in parity byte n adds to each syndrome. */
+  private readonly syndromeRows: Uint8Array;
+  /** Row k: the k-th power of the locator's root for an error in each place. */
+  private readonly placeRows: Uint8Array;
+  private readonly values: Uint8Array;
+  /** Errors' places, counted back from the end of the word. */
+  private readonly places: Uint8Array;
   // Polynomials have their constant first.
-  private readonly syndromes = new Uint8Array(REGISTER_BYTES);
-  private readonly locator = new Uint8Array(REGISTER_BYTES + 1);
+  private readonly syndromes: Uint8Array;
+  private readonly locator: Uint8Array;
   private readonly earlier = new Uint8Array(REGISTER_BYTES + 1);
   private readonly spare = new Uint8Array(REGISTER_BYTES + 1);
-  private readonly termLogs = new Int32Array(REGISTER_BYTES);
-  private readonly termSteps = new Int32Array(REGISTER_BYTES);
-  /** Errors' places, counted back from the end of the word. */
-  private readonly places = new Uint8Array(REGISTER_BYTES);
 
   constructor(
     workspace: Workspace,
     private readonly code: ReedSolomonCode,
   ) {
+    const { parityBytes, firstRoot, rootStep } = code;
+    const field = (this.field = new GaloisField(code.fieldPolynomial));
+    const bytes = (length: number): Uint8Array => workspace.allocate(Uint8Array, length);
+    const table = (rows: number, width: number, entry: (row: number, column: number) => number): Uint8Array => {
+      const entries = bytes(rows * width);
+      for (let n = 0; n < entries.length; n++) entries[n] = entry(Math.floor(n / width), n % width);
+      return entries;
+    };
     this.kernels = workspace.kernels('reed-solomon');
-    this.field = new GaloisField(code.fieldPolynomial);
-    this.tables = workspace.allocate(Uint8Array, 4 * 256 * REGISTER_BYTES);
-    this.data = workspace.allocate(Uint8Array, LONGEST_WORD);
-    this.register = workspace.allocate(Uint8Array, REGISTER_BYTES);
-    this.buildTables();
+    this.products = table(256, 32, (value, n) => field.multiply(value, n < 16 ? n : (n - 16) << 4));
+    this.syndromeRows = table(
+      parityBytes,
+      256,
+      (n, j) => field.powers[(rootStep * (firstRoot + j) * (parityBytes - 1 - n)) % 255],
+    );
+    this.placeRows = table(parityBytes / 2 + 1, 256, (k, place) => field.powers[(254 * rootStep * k * place) % 255]);
+    [this.data, this.values, this.places] = [bytes(LONGEST_WORD), bytes(LONGEST_WORD), bytes(LONGEST_WORD)];
+    [this.register, this.syndromes, this.locator] = [
+      bytes(REGISTER_BYTES),
+      bytes(REGISTER_BYTES),
+      bytes(REGISTER_BYTES + 1),
+    ];
+    this.tables = bytes(4 * 256 * REGISTER_BYTES);
+    this.buildParityTables();
   }
 
   /** Writes the parity into the end of the word. */
@@ -57,8 +88,8 @@ export class ReedSolomon {
 
   /** Repairs the word in place, and returns how many bytes were wrong; or leaves it alone and returns −1. */
   correct(word: Uint8Array): number {
-    const { register, syndromes, field } = this;
-    const { parityBytes, firstRoot, rootStep } = this.code;
+    const { register, values } = this;
+    const { parityBytes } = this.code;
     const dataBytes = this.computeParity(word);
     let differs = 0;
     for (let n = 0; n < parityBytes; n++) differs |= register[n] ^= word[dataBytes + n];
@@ -66,17 +97,12 @@ export class ReedSolomon {
     if (differs === 0) return 0;
 
     // The word and its remainder agree at the generator's roots, and the remainder is far shorter.
-    syndromes.fill(0);
-    for (let n = 0; n < parityBytes; n++) {
-      if (register[n] === 0) continue;
-      const step = (rootStep * (parityBytes - 1 - n)) % 255;
-      for (let j = 0, log = (field.logs[register[n]] + firstRoot * step) % 255; j < parityBytes; j++) {
-        syndromes[j] ^= field.powers[log];
-        log += step - (255 & ((254 - log - step) >> 31));
-      }
-    }
+    this.combine(register, parityBytes, this.syndromeRows, parityBytes, this.syndromes);
     const errors = this.findLocator();
-    if (2 * errors > parityBytes || this.findPlaces(errors, word.length) !== errors) return -1;
+    if (2 * errors > parityBytes) return -1;
+    // Chien's search: the locator must have all its roots within the word.
+    this.combine(this.locator, errors + 1, this.placeRows, word.length, values);
+    if (this.kernels.findZeros(addressOf(values), word.length, addressOf(this.places)) !== errors) return -1;
     this.repair(word, errors);
     return errors;
   }
@@ -120,26 +146,15 @@ export class ReedSolomon {
     return length;
   }
 
-  /** Chien's search for the locator's roots. Returns how many lie within the word. */
-  private findPlaces(degree: number, wordBytes: number): number {
-    const { termLogs, termSteps, locator } = this;
-    const { powers, logs } = this.field;
-    let [terms, found] = [0, 0];
-    for (let k = 1; k <= degree; k++) {
-      if (locator[k] === 0) continue;
-      termLogs[terms] = logs[locator[k]];
-      termSteps[terms++] = (k * this.code.rootStep) % 255;
-    }
-    for (let place = 0; place < wordBytes && found < degree; place++) {
-      let sum = 1;
-      for (let term = 0; term < terms; term++) {
-        sum ^= powers[termLogs[term]];
-        const next = termLogs[term] - termSteps[term];
-        termLogs[term] = next + (255 & (next >> 31));
-      }
-      if (sum === 0) this.places[found++] = place;
-    }
-    return found;
+  private combine(coefficients: Uint8Array, count: number, rows: Uint8Array, length: number, output: Uint8Array): void {
+    this.kernels.combineRows(
+      addressOf(coefficients),
+      count,
+      addressOf(rows),
+      length,
+      addressOf(this.products),
+      addressOf(output),
+    );
   }
 
   /** Forney's formula: an error at X is X^(1 − firstRoot) · Ω(1/X) / Λ′(1/X). */
@@ -162,7 +177,7 @@ export class ReedSolomon {
     }
   }
 
-  private buildTables(): void {
+  private buildParityTables(): void {
     const { field, tables } = this;
     const { parityBytes, firstRoot, rootStep } = this.code;
     // The highest power first.

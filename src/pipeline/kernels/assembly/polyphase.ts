@@ -118,3 +118,14 @@ export function measureSymbols(i: usize, q: usize, midI: usize, midQ: usize, cou
   store<f32>(sums, sumOfFloats(powerSquared), 8);
   store<f32>(sums, sumOfFloats(midPower), 12);
 }
+
+/** Writes four f32: `gain` times the power summed over values 0, 4, 8, …, over 1, 5, 9, …, and so on. */
+export function sumPowersByFours(i: usize, q: usize, count: i32, gain: f32, sums: usize): void {
+  let power = f32x4.splat(0);
+  for (let at = 0; at < 4 * count; at += 16) {
+    const x = v128.load(i + at),
+      y = v128.load(q + at);
+    power = f32x4.add(power, addProducts(x, x, y, y));
+  }
+  v128.store(sums, f32x4.mul(power, f32x4.splat(gain)));
+}

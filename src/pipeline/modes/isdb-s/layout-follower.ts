@@ -5,8 +5,8 @@ import { formatLayers, parseTmcc, type Tmcc } from './tmcc.js';
 
 /** A changed word governs the superframe this many later: believed to be 2, and known to be no more. */
 const LONGEST_LEAD = 2;
-/** A layer this far below its threshold passes no packet either way up, so it cannot show a mirror. */
-const HOPELESS_DB = 1;
+/** From this far below its threshold on, some of a layer's packets pass, which shows at once which way up it is. */
+const READABLE_DB = 0.3;
 
 /**
  * Reads each superframe's TMCC, and decodes it under the right layout. Which that is during a change, and whether the
@@ -67,10 +67,13 @@ export class LayoutFollower {
     const shown = (): boolean =>
       telling(history[chosen.lead]).some((n) => this.best.layers[n].failed < this.best.layers[n].packets);
     const readable = (lead: number): boolean =>
-      telling(history[lead]).some((n) => esn0Db > history[lead].layers[n].scheme.thresholdDb - HOPELESS_DB);
-    if (!shown()) for (const lead of distinct.filter(readable)) attempt(lead, !this.mirrorGuess);
+      telling(history[lead]).some((n) => esn0Db > history[lead].layers[n].scheme.thresholdDb - READABLE_DB);
+    if (this.inverted === null && !shown())
+      for (const lead of distinct.filter(readable)) attempt(lead, !this.mirrorGuess);
 
     if (shown()) this.inverted = this.mirrorGuess = chosen.inverted;
+    // Where Es/N0 says that nothing can be read, reading twice would only waste time. It may be wrong, so take turns.
+    else if (this.inverted === null) this.mirrorGuess = !this.mirrorGuess;
     // What this change showed of the sender's lead serves for those that Reed-Solomon cannot see, of streams alone.
     if (chosen.lead !== distinct[0]) this.lead = chosen.lead;
     return { tmcc: history[chosen.lead], reading: this.best };

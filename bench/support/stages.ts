@@ -1,0 +1,46 @@
+import { Session } from 'node:inspector/promises';
+
+/** A stage, and the files and kernels that belong to it. The first match counts. */
+const STAGES: [string, RegExp][] = [
+  ['input', /pipeline\/receiver\.|input-meter|spectrum-monitor/],
+  ['front end', /mixer|front-end|channelizer/],
+  ['acquisition', /acquisition|-search\./],
+  ['clock', /clock-loop|vernier|early-late/],
+  ['carrier', /carrier-loop|carrier-tracker|assembly\/(isdb-s-)?carrier/],
+  ['Viterbi', /viterbi/],
+  ['Reed-Solomon', /reed-solomon/],
+  ['frames', /framer|unpacker|inner-decoder|outer-decoder|deframer|hdlc/],
+  ['payload', /timeline|programme-streams|scale-factors|service-|stream-router/],
+];
+const REST = 'other';
+
+export const STAGE_NAMES = [...STAGES.map(([name]) => name), REST];
+
+/** Profiles the work, and returns each stage's share of it. Code that belongs to no stage counts for its caller's. */
+export async function profileStages(work: () => void): Promise<Map<string, number>> {
+  const session = new Session();
+  session.connect();
+  await session.post('Profiler.enable');
+  await session.post('Profiler.setSamplingInterval', { interval: 250 });
+  await session.post('Profiler.start');
+  work();
+  const { nodes } = (await session.post('Profiler.stop')).profile;
+  session.disconnect();
+
+  const byId = new Map(nodes.map((node) => [node.id, node]));
+  const hits = new Map(STAGE_NAMES.map((name) => [name, 0]));
+  const visit = (id: number, callerStage: string): void => {
+    const { callFrame, hitCount = 0, children = [] } = byId.get(id)!;
+    const where = callFrame.url.startsWith('wasm') ? callFrame.functionName : callFrame.url;
+    const own = /\/modes\/[^/]+\/receiver\./.test(where)
+      ? REST
+      : STAGES.find(([, pattern]) => pattern.test(where))?.[0];
+    const stage = callerStage === 'acquisition' ? callerStage : (own ?? callerStage);
+    if (!/^\((program|idle)\)$/.test(callFrame.functionName) && !callFrame.url.startsWith('node:inspector'))
+      hits.set(stage, hits.get(stage)! + hitCount);
+    for (const child of children) visit(child, stage);
+  };
+  visit(nodes[0].id, REST);
+  const total = [...hits.values()].reduce((sum, count) => sum + count, 0);
+  return new Map([...hits].map(([stage, count]) => [stage, count / total]));
+}
