@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
@@ -14,8 +14,16 @@ export function scratchFolder() {
   return folder;
 }
 
-/** Starts a program that is stopped when the test ends, if it still runs. */
-export function start(command, args, { input = undefined, ...options } = {}) {
+function firstChildOf(pid) {
+  const path = `/proc/${pid}/task/${pid}/children`;
+  return existsSync(path) ? parseInt(readFileSync(path, 'utf8')) : 0;
+}
+
+/**
+ * Starts a program that is stopped when the test ends, if it still runs. With `wrapper`, signals go to the program that
+ * it has started: the emulator misses those that reach one of its other threads.
+ */
+export function start(command, args, { input = undefined, wrapper = false, ...options } = {}) {
   const child = spawn(command, args, { timeout: 110_000, ...options });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
@@ -25,7 +33,9 @@ export function start(command, args, { input = undefined, ...options } = {}) {
     child.on('error', fail).on('close', (status) => done({ status, ...output })),
   );
   const stop = (signal = 'SIGTERM') => {
-    child.kill(signal);
+    const wrapped = wrapper && child.exitCode === null ? firstChildOf(child.pid) : 0;
+    if (wrapped) process.kill(wrapped, signal);
+    else child.kill(signal);
     return exited;
   };
   onTestFinished(() => stop());
@@ -35,7 +45,7 @@ export function start(command, args, { input = undefined, ...options } = {}) {
 /** `emulate` is the emulator's arguments, such as ['hackrf', file]: the command then has that radio on its USB bus. */
 export function startPhaselock(args, { emulate = undefined, ...options } = {}) {
   const command = [...(emulate ? [fixture('usb/emulate'), ...emulate, '--'] : []), process.execPath, MAIN, ...args];
-  return start(command[0], command.slice(1), options);
+  return start(command[0], command.slice(1), { wrapper: emulate !== undefined, ...options });
 }
 
 /** Runs the command to its end. Resolves with its status, stdout and stderr. */

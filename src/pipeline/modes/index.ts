@@ -1,11 +1,13 @@
 import { UsageError } from '../../common/errors.js';
 import { listOf } from '../../common/text.js';
 import type { Mode } from '../mode.js';
+import { ax25 } from './ax25/index.js';
 import { burst } from './burst/index.js';
+import { ccsds } from './ccsds/index.js';
 import { dsr } from './dsr/index.js';
 import { isdbS } from './isdb-s/index.js';
 
-export const MODES: readonly Mode[] = [dsr, isdbS, burst];
+export const MODES: readonly Mode[] = [dsr, isdbS, burst, ccsds, ax25];
 
 export const MODE_NAMES = MODES.map((mode) => mode.name);
 
