@@ -1,8 +1,12 @@
+import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { checkOutputs, openOutput } from '../../src/service/outputs/index.js';
-import { phaselock, scratchFolder } from '../support/cli.js';
+import { encodeKiss } from '../../src/service/outputs/kiss.js';
+import { phaselock, scratchFolder, serve } from '../support/cli.js';
+import { capture, FIXTURES } from '../support/fixtures.js';
 
 describe('the frames output', () => {
   async function record(path, ...frames) {
@@ -61,4 +65,33 @@ describe('an output and its mode', () => {
       });
     },
   );
+});
+
+it.skipIf(!FIXTURES)("gives a capture's frames to a file and to a KISS client, from the daemon", async () => {
+  const folder = scratchFolder();
+  const outputs = [
+    { type: 'frames', path: join(folder, 'frames.raw') },
+    { type: 'kiss', port: 0 },
+  ];
+  const receiver = {
+    id: 'main',
+    source: '-',
+    format: 'cu8',
+    sampleRate: '250k',
+    mode: 'burst',
+    symbolRate: '50k',
+    outputs,
+  };
+  writeFileSync(join(folder, 'config.yaml'), JSON.stringify({ receivers: [receiver] }));
+  const daemon = await serve(['--config', join(folder, 'config.yaml')]);
+  const client = connect(Number((await daemon.status()).outputs[1].target.split(':')[1]), '127.0.0.1');
+  await once(client, 'connect');
+  daemon.child.stdin.end(capture('burst-qpsk_250k.cu8'));
+  const frames = String(capture('burst-qpsk.frames'))
+    .trim()
+    .split('\n')
+    .map((hex) => Buffer.from(hex, 'hex'));
+  expect(Buffer.concat(await client.toArray())).toEqual(Buffer.concat(frames.map(encodeKiss)));
+  await daemon.stop();
+  expect(readFileSync(join(folder, 'frames.raw'))).toEqual(Buffer.concat(frames));
 });

@@ -1,10 +1,13 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { openOutput } from '../../src/service/outputs/index.js';
 import { Pacer } from '../../src/service/outputs/pacer.js';
-import { eventually } from '../support/cli.js';
+import { eventually, scratchFolder, serve } from '../support/cli.js';
+import { fixture, FIXTURES } from '../support/fixtures.js';
 
 /** Plays bursts of [time, count] into a pacer, a millisecond at a time. Gives when each item left. */
 function departures(bursts) {
@@ -109,4 +112,25 @@ describe('the udp output', () => {
     expect(output.status().error).toBeNull();
     await output.close();
   });
+});
+
+it.skipIf(!FIXTURES)("sends a capture's stream from the daemon, packet for packet", async () => {
+  const player = createSocket('udp4');
+  onTestFinished(() => player.close());
+  await once(player.bind(0, '127.0.0.1'), 'listening');
+  const datagrams = [];
+  player.on('message', (bytes) => datagrams.push(bytes));
+  const directory = scratchFolder();
+  const outputs = [
+    { type: 'files', directory },
+    { type: 'udp', stream: '4030', port: player.address().port },
+  ];
+  const source = fixture('captures/isdb-layers_2400k.cu8');
+  const receiver = { id: 'main', source, mode: 'isdb-s', symbolRate: '1.443M', outputs };
+  writeFileSync(join(directory, 'config.yaml'), JSON.stringify({ receivers: [receiver] }));
+  const daemon = await serve(['--config', join(directory, 'config.yaml')]);
+  await daemon.until(({ state }) => state === 'ended');
+  await eventually(() => Buffer.concat(datagrams).equals(readFileSync(join(directory, 'ts-4030.ts'))));
+  expect(datagrams.length).toBeGreaterThan(20);
+  expect(new Set(datagrams.slice(0, -1).map(({ length }) => length))).toEqual(new Set([7 * 188]));
 });
