@@ -1,4 +1,5 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
+import { rmdir } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
 import { createLogger } from '../service/log.js';
@@ -44,19 +45,30 @@ function collectWarnings(receiver: ReceiverService): Set<string> {
 }
 
 async function decode(source: string, flags: Flags): Promise<void> {
-  const stop = stopRequested();
   const config = receiverFromFlags(source, flags);
   const seconds = secondsFromFlags(flags);
   const directory = String(flags.out);
+  const existed = existsSync(directory);
   if (!flags.force) refuseOverwriting(directory);
   const files = await FilesOutput.open(directory, flags.force ? 'overwrite' : 'keep');
-  const receiver = new ReceiverService(
-    config,
-    sourceFor(config),
-    [files],
-    { daemon: false, seconds },
-    createLogger('silent'),
-  );
+  try {
+    const receiver = new ReceiverService(
+      config,
+      sourceFor(config),
+      [files],
+      { daemon: false, seconds },
+      createLogger('silent'),
+    );
+    await run(receiver, files, flags.json === true, seconds);
+  } catch (error) {
+    // A command that is refused leaves nothing behind.
+    if (!existed && files.fileCount === 0) await rmdir(directory).catch(() => undefined);
+    throw error;
+  }
+}
+
+async function run(receiver: ReceiverService, files: FilesOutput, json: boolean, seconds?: number): Promise<void> {
+  const stop = stopRequested();
   const warnings = collectWarnings(receiver);
   const hideProgress = showProgress(receiver, seconds);
   const outputFailed = new Promise<void>((resolve) =>
@@ -74,7 +86,7 @@ async function decode(source: string, flags: Flags): Promise<void> {
   const status = receiver.status();
   const failure = status.error ?? status.outputs[0].error;
   const found = status.sync.acquisitions > 0 || status.payloadBytes > 0;
-  if (flags.json) process.stdout.write(`${JSON.stringify(status, null, 2)}\n`);
+  if (json) process.stdout.write(`${JSON.stringify(status, null, 2)}\n`);
   else if (found) process.stdout.write(summary(status, files.fileCount));
   if (failure !== null) throw new Error(failure);
   if (found) for (const warning of new Set([...warnings, ...status.warnings])) process.stderr.write(`${warning}\n`);

@@ -1,0 +1,171 @@
+// CPU and memory of every mode, on noisy signals whose output is checked, beside GNU Radio on the same files.
+// Arguments choose cases by a part of their name.
+import { readFileSync } from 'node:fs';
+import { cpus } from 'node:os';
+import { SOFT_UNIT, StreamingViterbi } from '../src/pipeline/fec/viterbi.js';
+import { Workspace } from '../src/pipeline/kernels/workspace.js';
+import { modeNamed } from '../src/pipeline/modes/index.js';
+import { Receiver } from '../src/pipeline/receiver.js';
+import { Random } from '../src/pipeline/transmit/random.js';
+import { optionsOf } from '../test/support/link.js';
+import { runDecode, runPeer, writeSignal, type Decoded } from './support/programs.js';
+import { CASES, type SpeedCase } from './support/speed-cases.js';
+import { profileStages, STAGE_NAMES } from './support/stages.js';
+import { checkTarget, median, printTable } from './support/table.js';
+
+const RUNS = 3;
+const MOST_MEGABYTES = 250;
+
+interface Measurement {
+  signal: SpeedCase;
+  /** CPU seconds for a second of signal. */
+  cpu: number;
+  startSeconds: number;
+  searchingCpu: number;
+  peerCpu: number | null;
+  long: Decoded;
+  tenth: Decoded;
+  stageNanoseconds: Map<string, number>;
+}
+
+function typicalRun(path: string, signal: SpeedCase, seconds: number, runs = RUNS): Decoded {
+  const results = Array.from({ length: runs }, () => runDecode(path, signal, ['--seconds', `${seconds}`]));
+  return results.find(({ cpuSeconds }) => cpuSeconds === median(results.map((run) => run.cpuSeconds)))!;
+}
+
+/** In this thread, once the compiler has warmed up. */
+async function stageNanoseconds(path: string, signal: SpeedCase): Promise<Map<string, number>> {
+  const bytes = readFileSync(path);
+  const ignore = (): void => undefined;
+  const settings = {
+    format: 'cs8',
+    offsetHz: null,
+    shiftHz: 0,
+    ...signal,
+    options: optionsOf(signal.mode, signal.options),
+  };
+  const receiver = new Receiver(settings as ConstructorParameters<typeof Receiver>[0], {
+    stream: ignore,
+    frame: ignore,
+    event: ignore,
+  });
+  const timeThird = (third: number): number => {
+    const [startMs, startSeconds] = [performance.now(), receiver.seconds];
+    receiver.push(bytes.subarray(Math.floor((third * bytes.length) / 3), Math.floor(((third + 1) * bytes.length) / 3)));
+    return (1e6 * (performance.now() - startMs)) / ((receiver.seconds - startSeconds) * signal.symbolRate);
+  };
+  timeThird(0);
+  const total = timeThird(1);
+  const shares = await profileStages(() => timeThird(2));
+  return new Map([...[...shares].map(([stage, share]): [string, number] => [stage, share * total]), ['all', total]]);
+}
+
+async function measure(signal: SpeedCase): Promise<Measurement> {
+  const { seconds, sampleRate, symbolRate } = signal;
+  const path = writeSignal(signal, seconds, 'signal');
+  const startSeconds = typicalRun(path, signal, 1e-6).cpuSeconds;
+  const [long, tenth] = [typicalRun(path, signal, seconds), typicalRun(path, signal, seconds / 10)];
+  const expectedBytes = seconds * signal.payloadBytesASecond;
+  const { payloadBytes, fec } = long.status;
+  if (payloadBytes < 0.9 * expectedBytes || fec.failed > 0.01 * fec.blocks)
+    throw new Error(`${signal.name} gave ${payloadBytes} of ${expectedBytes} bytes, with ${JSON.stringify(fec)}.`);
+  const rollOff = modeNamed(signal.mode).rollOff(optionsOf(signal.mode, signal.options));
+  const peer = signal.peerShare ? runPeer('gnuradio-qpsk.py', [path, sampleRate, symbolRate, rollOff]) : null;
+  const stages = await stageNanoseconds(path, signal);
+  const noise = writeSignal({ ...signal, channel: { esn0Db: -Infinity } }, seconds / 2, 'signal');
+  const searchingCpu = (typicalRun(noise, signal, seconds / 2, 1).cpuSeconds - startSeconds) / (seconds / 2);
+  return {
+    signal,
+    cpu: (long.cpuSeconds - startSeconds) / seconds,
+    startSeconds,
+    searchingCpu,
+    peerCpu: peer?.cpuPerSignalSecond ?? null,
+    long,
+    tenth,
+    stageNanoseconds: stages,
+  };
+}
+
+function viterbiMegabitsASecond(): number {
+  const random = new Random(1);
+  const soft = Int8Array.from({ length: 2 ** 22 }, () => Math.round(SOFT_UNIT * (1 + 0.7 * random.gaussian())));
+  let bits = 0;
+  const viterbi = new StreamingViterbi(new Workspace(), (bytes) => (bits += 8 * bytes.length));
+  viterbi.push(soft);
+  const [start, bitsBefore] = [process.cpuUsage(), bits];
+  for (let pass = 0; pass < 60; pass++) viterbi.push(soft);
+  const { user, system } = process.cpuUsage(start);
+  return (bits - bitsBefore) / (user + system);
+}
+
+function checkTargets({ signal, cpu, searchingCpu, peerCpu, long, tenth, startSeconds }: Measurement): void {
+  const { name, peerShare, mostCpu } = signal;
+  if (peerShare && peerCpu)
+    checkTarget(
+      `${name}, at most 1/${1 / peerShare} of GNU Radio`,
+      cpu <= peerShare * peerCpu,
+      `1/${(peerCpu / cpu).toFixed(1)}`,
+    );
+  checkTarget(`${name}, at most ${mostCpu} of a core`, cpu <= mostCpu, cpu.toFixed(3));
+  checkTarget(`${name}, searching in real time`, searchingCpu < 1, searchingCpu.toFixed(3));
+  checkTarget(
+    `${name}, at most ${MOST_MEGABYTES} MB`,
+    long.peakMegabytes <= MOST_MEGABYTES,
+    `${long.peakMegabytes.toFixed(0)} MB`,
+  );
+  const [time, memory] = [
+    (long.cpuSeconds - startSeconds) / (tenth.cpuSeconds - startSeconds),
+    long.peakMegabytes / tenth.peakMegabytes,
+  ];
+  checkTarget(
+    `${name}, ten times the input`,
+    time < 11 && memory < 1.25,
+    `${time.toFixed(1)} times the CPU, ${memory.toFixed(2)} times the memory`,
+  );
+}
+
+console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
+const wanted = process.argv.slice(2);
+const measurements: Measurement[] = [];
+for (const signal of CASES.filter(({ name }) => wanted.length === 0 || wanted.some((part) => name.includes(part)))) {
+  console.error(`Measuring ${signal.name}…`);
+  measurements.push(await measure(signal));
+}
+
+printTable(
+  'CPU seconds for a second of signal: all threads of `decode`, less its start-up',
+  ['case', 'CPU', 'GNU Radio', 'ratio', 'in noise', 'start-up, s', 'peak MB', 'for a tenth'],
+  measurements.map(({ signal, cpu, peerCpu, searchingCpu, startSeconds, long, tenth }) => [
+    signal.name,
+    cpu.toFixed(3),
+    peerCpu?.toFixed(2) ?? '',
+    peerCpu ? `1/${(peerCpu / cpu).toFixed(1)}` : '',
+    searchingCpu.toFixed(3),
+    startSeconds.toFixed(2),
+    long.peakMegabytes.toFixed(0),
+    tenth.peakMegabytes.toFixed(0),
+  ]),
+);
+printTable(
+  'Nanoseconds a symbol in the receiver, by stage',
+  ['stage', ...measurements.map(({ signal }) => signal.name)],
+  [...STAGE_NAMES, 'all'].map((stage) => [
+    stage,
+    ...measurements.map(({ stageNanoseconds: costs }) =>
+      costs.get(stage)! < 0.05 ? '' : costs.get(stage)!.toFixed(1),
+    ),
+  ]),
+);
+
+const [viterbi, peerViterbi] = [viterbiMegabitsASecond(), runPeer('gnuradio-viterbi.py')?.megabitsPerCpuSecond];
+console.log(
+  `\nViterbi decoder: ${viterbi.toFixed(0)} Mbit for a CPU second; GNU Radio: ${peerViterbi?.toFixed(0) ?? 'not run'}\n`,
+);
+if (peerViterbi)
+  checkTarget(
+    'Viterbi, twice as fast as GNU Radio',
+    viterbi >= 2 * peerViterbi,
+    `${(viterbi / peerViterbi).toFixed(1)} times`,
+  );
+else console.log('To compare with GNU Radio, install it and set PHASELOCK_FIXTURES.');
+measurements.forEach(checkTargets);
