@@ -10,8 +10,8 @@ export interface FoundCarrier extends Chirp {
 interface Line extends Chirp {
   /** Its power over the floor beside it, summed over the segments. */
   score: number;
-  /** Its power as it is. */
-  power: number;
+  /** The power in a middling slice of its band. */
+  level: number;
 }
 
 /** Bands lie this many symbol rates apart. A carrier half way between two loses about 2 dB of its line. */
@@ -22,13 +22,26 @@ const MOST_SMEAR_BINS = 4;
 const LOYALTY = 3;
 /** PSK is as strong above its carrier as below. A band more lopsided than this holds the edge of something else. */
 const LEAST_BALANCE = 0.1;
+/** PSK fills its band. One slice this far above the middling one is something narrow, such as a Morse beacon. */
+const MOST_PEAKINESS = 6;
+const SLICES = 8;
+/** A faint carrier is worth reading, but is believed only with this much evidence. */
+export const CLEAR_EVIDENCE = 20;
 /** A segment with less than this of the mean energy, as in digital silence, holds only the others' ringing. */
 const LEAST_ENERGY_SHARE = 1e-4;
-const NO_LINE: Line = { score: 0, power: 0, cycles: 0, bend: 0 };
+const NO_LINE: Line = { score: 0, level: 0, cycles: 0, bend: 0 };
 
 /** Into how many segments a window is cut, so that the fastest drift does not smear the line within one. */
 export function segmentsOf({ order, mostBend }: WindowShape): number {
   return powerOfTwoFrom(Math.sqrt((order * mostBend) / MOST_SMEAR_BINS));
+}
+
+/** The power in a middling slice of a band, or null if the band has not the shape of PSK. */
+function levelIfLikePsk(slices: number[]): number | null {
+  const halves = [slices.slice(0, SLICES / 2), slices.slice(SLICES / 2)].map((half) => half.reduce((a, b) => a + b));
+  const level = slices.toSorted((a, b) => a - b)[SLICES / 2];
+  const balanced = Math.min(...halves) > LEAST_BALANCE * Math.max(...halves);
+  return balanced && Math.max(...slices) < MOST_PEAKINESS * level ? level : null;
 }
 
 /**
@@ -48,7 +61,6 @@ export class CarrierFinder {
   private readonly slopes: number;
   /** For each segment, the bins within `reach + slopes` of the band's centre, over that segment's floor. */
   private readonly rows: Float32Array[];
-  private readonly floors: Float64Array;
   private readonly sums: Float32Array;
 
   constructor(private readonly shape: WindowShape) {
@@ -62,7 +74,6 @@ export class CarrierFinder {
     this.reach = Math.ceil((BAND_SPACING * symbols) / 2 / this.binCycles);
     this.slopes = this.segments > 1 ? 2 * Math.ceil(mostBend / 4 / this.binCycles) : 0;
     this.rows = Array.from({ length: this.segments }, () => new Float32Array(2 * (this.reach + this.slopes) + 1));
-    this.floors = new Float64Array(this.segments);
     this.sums = new Float32Array(2 * this.reach + 1);
   }
 
@@ -77,19 +88,20 @@ export class CarrierFinder {
     const places = Math.log(bands * this.sums.length * (this.slopes + 1));
     const evidenceOf = ({ score }: Line): number =>
       score > segments ? score - segments - segments * Math.log(score / segments) - places : -Infinity;
+    const clear = lines.filter((line) => evidenceOf(line) > CLEAR_EVIDENCE);
+    const candidates = clear.length > 0 ? clear : lines.filter((line) => evidenceOf(line) > 0);
+    if (candidates.length === 0) return null;
     // A harmonic or an alias in a quiet part of the band can be as clear as the signal, but is never as strong.
-    const bestScore = Math.max(...lines.map(({ score }) => score));
-    const clear = lines.filter((line) => evidenceOf(line) > 0 && line.score > bestScore / 3);
-    if (clear.length === 0) return null;
-    const strength = ({ cycles, power }: Line): number =>
-      followed !== null && Math.abs(cycles - followed) < shape.symbols / 16 ? LOYALTY * power : power;
-    const best = clear.reduce((a, b) => (strength(b) > strength(a) ? b : a));
+    const strength = ({ cycles, level, score }: Line): number =>
+      level * score * (followed !== null && Math.abs(cycles - followed) < shape.symbols / 16 ? LOYALTY : 1);
+    const best = candidates.reduce((a, b) => (strength(b) > strength(a) ? b : a));
     return { cycles: best.cycles, bend: best.bend, evidence: evidenceOf(best) };
   }
 
   private bestLine(spectrum: Float64Array, centreBin: number, lowest: number, highest: number): Line {
     const { segments, rows, sums, slopes, reach, binCycles } = this;
-    if (!(this.cutter.balance(spectrum, centreBin) > LEAST_BALANCE)) return NO_LINE;
+    const level = levelIfLikePsk(this.cutter.slices(spectrum, centreBin, SLICES));
+    if (level === null) return NO_LINE;
     this.cutter.cut(spectrum, centreBin, this.band);
     stripData(this.band, this.cutter.length, this.shape.order, 2, this.stripped);
     const { i, q } = this.stripped;
@@ -114,8 +126,7 @@ export class CarrierFinder {
         if (sums[bin] > score) [score, bestBin, bestSlope] = [sums[bin], bin, slope];
       }
     }
-    const power = rows.reduce((sum, row, n) => sum + row[startOf(n, bestSlope) + bestBin] * this.floors[n], 0);
-    return { score, power, cycles: centreBin + (bestBin - reach) * binCycles, bend: 2 * bestSlope * binCycles };
+    return { score, level, cycles: centreBin + (bestBin - reach) * binCycles, bend: 2 * bestSlope * binCycles };
   }
 
   private measureSegment(segment: number, leastFloor: number): void {
@@ -132,7 +143,7 @@ export class CarrierFinder {
     let sum = 0;
     for (let n = 0; n < row.length; n++) sum += fourier.powerAt(n - middle);
     // The floor is not flat: it is humped in white noise, and lopsided at the edge of an audio filter.
-    const floor = (this.floors[segment] = Math.max(energy, sum / row.length, leastFloor));
+    const floor = Math.max(energy, sum / row.length, leastFloor);
     for (let n = 0; n < row.length; n++) row[n] = fourier.powerAt(n - middle) / floor;
   }
 }

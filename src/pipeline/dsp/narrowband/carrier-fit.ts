@@ -1,9 +1,14 @@
 import { Fourier } from '../fourier.js';
 import { segmentsOf } from './carrier-finder.js';
-import { createSeries, removeChirp, stripData, type Chirp, type Series } from './series.js';
+import { createSeries, removeChirp, stripData, TINY, type Chirp, type Series } from './series.js';
 import type { WindowShape } from './window-spectrum.js';
 
 const PADDING = 4;
+
+export interface FittedCarrier extends Chirp {
+  /** The share of the window's power that follows it as PSK: near 1 for a clean signal, about 0.1 for noise. */
+  coherence: number;
+}
 
 /** Fits one frequency and one drift to a whole window, coherently, once the finder has come close. */
 export class CarrierFit {
@@ -22,7 +27,7 @@ export class CarrierFit {
   }
 
   /** The chirp that is left in a window's samples. */
-  fit(samples: Series): Chirp {
+  fit(samples: Series): FittedCarrier {
     const { fourier, stripped, straightened } = this;
     const { order } = this.shape;
     const points = stripped.i.length;
@@ -38,6 +43,8 @@ export class CarrierFit {
       const { turns, power } = fourier.peak(1 / 4);
       if (power > bestPower) [best, bestPower] = [{ cycles: (turns * points) / order, bend: bend / order }, power];
     }
-    return best;
+    let energy = TINY;
+    for (let n = 0; n < samples.i.length; n++) energy += samples.i[n] ** 2 + samples.q[n] ** 2;
+    return { ...best, coherence: Math.sqrt(bestPower) / energy };
   }
 }

@@ -3,7 +3,8 @@ import { clamp } from '../../../common/units.js';
 import type { ReceiverContext, SampleBlock } from '../../mode.js';
 import { Channelizer } from '../channelizer.js';
 import type { Planar } from '../planar.js';
-import { CarrierFinder } from './carrier-finder.js';
+import { CarrierFinder, CLEAR_EVIDENCE } from './carrier-finder.js';
+import type { FittedCarrier } from './carrier-fit.js';
 import type { Hypothesis } from './detector.js';
 import { searchHzOf, type NarrowbandOptions } from './options.js';
 import { powerOfTwoFrom, type Chirp } from './series.js';
@@ -41,8 +42,8 @@ const HIGHEST_AUDIO_RATE = 200e3;
 const MOST_BEND = 0.3;
 /** Windows that are still read, along the carrier's last course, after it has faded. */
 const COASTING_WINDOWS = 2;
-/** A faint carrier is worth reading, but is reported only with this much evidence. */
-const CLEAR_EVIDENCE = 20;
+/** A window this coherent along that course holds the signal still, in a shape that the finder takes for tones. */
+const STILL_THERE_COHERENCE = 0.4;
 
 /**
  * From samples to soft decisions, for slow signals in short bursts. There is no loop that has to settle: it looks at
@@ -172,9 +173,11 @@ export class NarrowbandDemodulator {
     this.present = found !== null && found.evidence > CLEAR_EVIDENCE;
     const elsewhere = found && expected && Math.abs(found.cycles - expected.cycles) > this.shape.symbols / 8;
     if (expected && this.coasted < COASTING_WINDOWS && (!found || (elsewhere && !this.present))) {
-      this.coasted++;
-      this.followed = expected;
-      return this.read(spectrum, expected);
+      const carrier = this.read(spectrum, expected);
+      const stillThere = carrier.coherence > STILL_THERE_COHERENCE;
+      this.coasted = stillThere ? 0 : this.coasted + 1;
+      this.followed = stillThere ? carrier : expected;
+      return;
     }
     if (!found) {
       this.letGo();
@@ -183,26 +186,26 @@ export class NarrowbandDemodulator {
     }
     // A burst may have begun in the window before, too late in it to be seen there.
     if (this.previousUnread) this.read(previous, moved(found, -1 / 2));
-    this.followed = found;
     // A faint line may be noise, and earns no patience.
     this.coasted = this.present ? 0 : Math.max(expected ? this.coasted : Infinity, 1);
-    this.read(spectrum, found);
+    this.followed = this.read(spectrum, found);
+    if (!this.present) return;
+    const { detector, clock, first, end } = this.reader;
+    const carrierHz = this.centreHz + this.followed.cycles * this.binHz;
+    this.meter.add(detector, clock.count, first, end, carrierHz, clock.offsetPpm);
   }
 
-  private read(spectrum: WindowSpectrum, rough: Chirp): void {
+  private read(spectrum: WindowSpectrum, rough: Chirp): FittedCarrier {
     const { reader } = this;
     const carrier = reader.read(spectrum, rough);
-    const { detector, clock, first, end } = reader;
+    const { first, end } = reader;
     this.previousUnread = false;
-    if (this.present && rough === this.followed) {
-      this.followed = carrier;
-      this.meter.add(detector, clock.count, first, end, this.centreHz + carrier.cycles * this.binHz, clock.offsetPpm);
-    }
     this.consumer.push({
       lanes: reader.lanes.map(({ soft }) => soft),
       count: ((end - first) * this.shape.order) / 2,
       seconds: (this.startSeconds ?? 0) + reader.positionOf(spectrum, first) / this.channelizer.outputRate,
     });
+    return carrier;
   }
 
   private letGo(): void {

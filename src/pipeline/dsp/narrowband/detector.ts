@@ -7,6 +7,8 @@ export interface Hypothesis {
   /** The phase is averaged over about three times this many symbols: the counterpart of a loop's bandwidth. */
   phaseReach: number;
   timing: 'steady' | 'nimble';
+  /** Follows a frequency that leaves the window's fit, as when a receiver is retuned in steps against Doppler. */
+  followsSteps?: true;
   /** Cutting tones down saves a signal from a whistle, and harms one that has lines of its own. */
   tones: 'cut' | 'kept';
   equalised: boolean;
@@ -14,6 +16,7 @@ export interface Hypothesis {
 
 /** The first estimate of the phase is made once in this many symbols. */
 const PHASE_GROUP = 2;
+const FREQUENCY_REACH = 16;
 const LEVEL_REACH = 40;
 const NOISE_REACH = 96;
 /** Decisions level off at this share of the level: a ramp that stands in for the ideal tanh. */
@@ -52,7 +55,8 @@ export class Detector {
     this.smoothed = createSeries(mostSymbols);
   }
 
-  run(samples: Series, positions: Float64Array, count: number, { phaseReach, equalised }: Hypothesis): void {
+  run(samples: Series, positions: Float64Array, count: number, hypothesis: Hypothesis): void {
+    const { phaseReach, equalised, followsSteps } = hypothesis;
     const { symbols, phases } = this;
     this.count = count;
     for (let n = 0; n < count; n++) {
@@ -61,6 +65,7 @@ export class Detector {
     }
     phases.i.fill(1);
     phases.q.fill(0);
+    if (followsSteps) this.followFrequency();
     this.alignBlindly(phaseReach);
     this.measureLevels();
     this.alignByDecisions(phaseReach);
@@ -79,6 +84,24 @@ export class Detector {
     const before = phases.i[n];
     phases.i[n] = before * cos - phases.q[n] * sin;
     phases.q[n] = before * sin + phases.q[n] * cos;
+  }
+
+  /** Takes out the mean step of phase from each group of symbols to the next. */
+  private followFrequency(): void {
+    const { scratch, smoothed: steps, count, order } = this;
+    const groups = Math.ceil(count / PHASE_GROUP);
+    stripData(this.symbols, count, order, PHASE_GROUP, scratch);
+    for (let group = 0; group < groups; group++) {
+      const next = Math.min(group + 1, groups - 1);
+      steps.i[group] = scratch.i[next] * scratch.i[group] + scratch.q[next] * scratch.q[group];
+      steps.q[group] = scratch.q[next] * scratch.i[group] - scratch.i[next] * scratch.q[group];
+    }
+    this.smoother.runBoth(steps, groups, FREQUENCY_REACH / PHASE_GROUP, steps);
+    for (let group = 0, n = 0, angle = 0; n < count; group++) {
+      const step = Math.atan2(steps.q[group], steps.i[group]) / order / PHASE_GROUP;
+      for (const end = Math.min(count, n + PHASE_GROUP); n < end; n++, angle += step)
+        this.turnBack(n, Math.cos(angle), Math.sin(angle));
+    }
   }
 
   private alignBlindly(reach: number): void {

@@ -6,8 +6,10 @@ import type { Detector } from './detector.js';
 import { createSeries, type Series } from './series.js';
 
 const MEMORY_SYMBOLS = 4096;
-/** Symbols whose level is under this share of the window's highest lie beside the burst, and are not measured. */
-const PRESENT_SHARE = 0.6;
+/** A burst fills a window if the level stays above this share of its highest. */
+const FILLED_SHARE = 0.35;
+/** If it does not, only the symbols above this share are measured. */
+const WITHIN_BURST_SHARE = 0.8;
 
 /** What is known of the signal, from the windows that clearly held one. */
 export class SignalMeter {
@@ -28,7 +30,9 @@ export class SignalMeter {
   /** Measures the symbols from `first` to before `end`, of the detector's `count`. */
   add(detector: Detector, count: number, first: number, end: number, carrierHz: number, clockPpm: number): void {
     const { symbols, levels } = detector;
-    const least = PRESENT_SHARE * levels.subarray(0, count).reduce((a, b) => Math.max(a, b));
+    const highest = levels.subarray(0, count).reduce((a, b) => Math.max(a, b));
+    const filled = levels.subarray(first >> 1, (end + count) >> 1).every((level) => level > FILLED_SHARE * highest);
+    const least = filled ? 0 : WITHIN_BURST_SHARE * highest;
     let [present, power, powerSquared] = [0, 0, 0];
     for (let n = first; n < end; n++) {
       if (levels[n] < least) continue;
@@ -47,7 +51,6 @@ export class SignalMeter {
       this.ended = false;
     }
     // The edges of a burst would read as noise, so a window that it does not fill counts for next to nothing.
-    const filled = present === end - first && levels[first >> 1] > least / 2 && levels[(end + count) >> 1] > least / 2;
     const weight = filled ? present : present / 100;
     this.kurtosis.add((present * powerSquared) / power ** 2, weight);
     this.clockPpm.add(clockPpm, weight);

@@ -1,4 +1,4 @@
-import { CarrierFit } from './carrier-fit.js';
+import { CarrierFit, type FittedCarrier } from './carrier-fit.js';
 import { ClockFit } from './clock-fit.js';
 import { Detector, type Hypothesis } from './detector.js';
 import { Lane } from './lane.js';
@@ -49,26 +49,30 @@ export class WindowReader {
   }
 
   /** Returns the carrier, refined. */
-  read(spectrum: WindowSpectrum, rough: Chirp): Chirp {
-    const { cutter, cleaned, raw, clock, detector } = this;
+  read(spectrum: WindowSpectrum, rough: Chirp): FittedCarrier {
+    const { cleaned, raw, clock, detector } = this;
     const centreBin = Math.round(rough.cycles);
-    cutter.cut(spectrum.cleaned, centreBin, cleaned);
-    removeChirp(cleaned, { cycles: 0, bend: rough.bend }, cleaned);
-    const rest = this.carrierFit.fit(cleaned);
+    const cutAndFit = (bins: Float64Array, samples: Series): FittedCarrier => {
+      this.cutter.cut(bins, centreBin, samples);
+      removeChirp(samples, { cycles: 0, bend: rough.bend }, samples);
+      return this.carrierFit.fit(samples);
+    };
+    const cleanedFit = cutAndFit(spectrum.cleaned, cleaned);
+    const rawFit = spectrum.hasTones ? cutAndFit(spectrum.raw, raw) : cleanedFit;
+    // The tones are the signal's own if it is more like PSK with them, as when it sends a long run of one byte.
+    const ownTones = rawFit.coherence > cleanedFit.coherence;
+    const rest = ownTones ? rawFit : cleanedFit;
     removeChirp(cleaned, rest, cleaned);
-    const bend = rough.bend + rest.bend;
-    if (spectrum.hasTones) {
-      cutter.cut(spectrum.raw, centreBin, raw);
-      removeChirp(raw, { cycles: rest.cycles, bend }, raw);
-    }
-    clock.fit(cleaned);
+    if (spectrum.hasTones) removeChirp(raw, rest, raw);
+    clock.fit(ownTones ? raw : cleaned);
     this.chooseSymbols(spectrum);
     for (const lane of this.lanes.toReversed()) {
       const { tones, timing } = lane.hypothesis;
-      detector.run(tones === 'kept' && spectrum.hasTones ? raw : cleaned, clock[timing], clock.count, lane.hypothesis);
+      const keepTones = spectrum.hasTones && (ownTones || tones === 'kept');
+      detector.run(keepTones ? raw : cleaned, clock[timing], clock.count, lane.hypothesis);
       lane.take(detector, this.first, this.end);
     }
-    return { cycles: centreBin + rest.cycles, bend };
+    return { cycles: centreBin + rest.cycles, bend: rough.bend + rest.bend, coherence: rest.coherence };
   }
 
   /** Goes on from the symbol after the last window's last, so that none is dropped or doubled. */

@@ -128,18 +128,19 @@ export class BandCutter {
     return createSeries(this.length);
   }
 
-  /** The power in the weaker half of a band over that in the stronger. */
-  balance(spectrum: Float64Array, centreBin: number): number {
+  /** The power that the matched filter lets through in each of some equal slices of a band, the lowest first. */
+  slices(spectrum: Float64Array, centreBin: number, count: number): number[] {
     const { response } = this;
     const mask = this.shape.samples - 1;
-    let [below, above] = [0, 0];
-    for (let k = 1; k < response.length; k++) {
-      const low = 2 * ((centreBin - k) & mask);
-      const high = 2 * ((centreBin + k) & mask);
-      below += response[k] ** 2 * (spectrum[low] ** 2 + spectrum[low + 1] ** 2);
-      above += response[k] ** 2 * (spectrum[high] ** 2 + spectrum[high + 1] ** 2);
-    }
-    return Math.min(below, above) / Math.max(below, above);
+    const width = Math.floor((2 * response.length - 1) / count);
+    return Array.from({ length: count }, (_, slice) => {
+      let power = 0;
+      for (let k = (slice - count / 2) * width, end = k + width; k < end; k++) {
+        const at = 2 * ((centreBin + k) & mask);
+        power += response[Math.abs(k)] ** 2 * (spectrum[at] ** 2 + spectrum[at + 1] ** 2);
+      }
+      return power;
+    });
   }
 
   cut(spectrum: Float64Array, centreBin: number, { i, q }: Series): void {

@@ -16,13 +16,15 @@ export interface HeardFrame {
 export interface FrameListener {
   heard(frame: HeardFrame): void;
   /** A frame had callsigns and both flags, but could not be made to check. */
-  damaged(seconds: number): void;
+  damaged(): void;
 }
 
 /** Without callsigns, only the check speaks for a frame, so its symbols must be clean: noise reads as over 0.1. */
 const MOST_DOUBT_A_SYMBOL = 0.02;
 /** Hypotheses may place one frame this many symbols apart. */
 const SAME_PLACE = 2 * FLAG_BITS;
+/** A frame of the standard's greatest length. */
+const PATIENCE_SYMBOLS = 3000;
 const KEPT_SYMBOLS = MOST_FRAME_BITS + 2 * LOOK_BACK;
 
 /** Finds frames in every lane, scrambled and not, and gives each frame once, in the order that they were sent. */
@@ -30,9 +32,10 @@ export class Deframer implements SoftConsumer {
   private readonly lanes: Float32Array[];
   private readonly streams: BitStream[];
   private length = LOOK_BACK;
-  /** Where the last frame that was given ended, and the last that was counted as damaged. */
+  /** Where the last frame that was given ended. */
   private heardUntil = -Infinity;
-  private damagedUntil = -Infinity;
+  /** Where a damaged one ended. It is counted once no other lane can make a frame of it. */
+  private damagedUntil: number | null = null;
 
   constructor(
     private readonly options: Ax25Options,
@@ -60,10 +63,18 @@ export class Deframer implements SoftConsumer {
       const readings = spans.splice(0, later < 0 ? spans.length : later);
       if (readings[0].to > this.heardUntil + SAME_PLACE) this.judge(readings, secondsAt);
     }
+    this.countDamagedBefore(this.length - PATIENCE_SYMBOLS);
   }
 
   end(): void {
     for (const stream of this.streams) stream.forget();
+    this.countDamagedBefore(Infinity);
+  }
+
+  private countDamagedBefore(symbol: number): void {
+    if (this.damagedUntil === null || this.damagedUntil > symbol + SAME_PLACE) return;
+    this.damagedUntil = null;
+    this.listener.damaged();
   }
 
   private shift(count: number): void {
@@ -71,11 +82,13 @@ export class Deframer implements SoftConsumer {
     for (const stream of this.streams) stream.shift(count);
     this.length -= count;
     this.heardUntil -= count;
-    this.damagedUntil -= count;
+    if (this.damagedUntil !== null) this.damagedUntil -= count;
   }
 
   private judge(readings: Span[], secondsAt: (symbol: number) => number): void {
     const give = ({ stream, from, to }: Span, bytes: Uint8Array, repaired: number): void => {
+      this.countDamagedBefore(from);
+      this.damagedUntil = null;
       this.heardUntil = to;
       const { scrambled } = stream;
       this.listener.heard({ bytes, scrambled, repaired, seconds: secondsAt(from), endSeconds: secondsAt(to) });
@@ -88,10 +101,11 @@ export class Deframer implements SoftConsumer {
     }
     // Each try is a chance for a wrong frame to pass, so only one reading gets them.
     const { span } = ranked.find((reading) => reading.span.addressed) ?? ranked[0];
-    const frame = span.from < this.heardUntil - SAME_PLACE ? null : span.stream.repair(span, this.options.repair.tries);
+    if (span.from < this.heardUntil - SAME_PLACE) return;
+    const frame = span.stream.repair(span, this.options.repair.tries);
     if (frame) return give(span, frame.bytes, frame.repaired);
-    if (!span.addressed || span.from < this.damagedUntil - SAME_PLACE) return;
+    if (!span.addressed) return;
+    this.countDamagedBefore(span.from);
     this.damagedUntil = span.to;
-    this.listener.damaged(secondsAt(span.to));
   }
 }

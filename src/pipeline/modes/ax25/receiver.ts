@@ -23,9 +23,9 @@ export interface Ax25Payload {
 const HYPOTHESES: Hypothesis[] = [
   { phaseReach: 40, timing: 'steady', tones: 'kept', equalised: false },
   { phaseReach: 24, timing: 'steady', tones: 'cut', equalised: true },
-  { phaseReach: 10, timing: 'nimble', tones: 'kept', equalised: true },
-  { phaseReach: 10, timing: 'steady', tones: 'cut', equalised: false },
-  { phaseReach: 3, timing: 'nimble', tones: 'kept', equalised: false },
+  { phaseReach: 12, timing: 'nimble', tones: 'kept', equalised: true },
+  { phaseReach: 6, timing: 'nimble', tones: 'cut', equalised: false },
+  { phaseReach: 3, timing: 'steady', tones: 'kept', equalised: false, followsSteps: true },
 ];
 const LEAST_WINDOW_SYMBOLS = 600;
 const MOST_STATIONS = 16;

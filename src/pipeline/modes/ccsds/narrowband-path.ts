@@ -12,7 +12,8 @@ const HYPOTHESES: Hypothesis[] = [
   { phaseReach: 40, timing: 'steady', tones: 'cut', equalised: false },
   { phaseReach: 120, timing: 'steady', tones: 'kept', equalised: false },
   { phaseReach: 24, timing: 'steady', tones: 'cut', equalised: true },
-  { phaseReach: 8, timing: 'nimble', tones: 'kept', equalised: false },
+  { phaseReach: 10, timing: 'nimble', tones: 'kept', equalised: false },
+  { phaseReach: 5, timing: 'steady', tones: 'kept', equalised: false, followsSteps: true },
 ];
 /** The fourth power is far noisier than the square, so QPSK averages over this many times as many symbols. */
 const QPSK_PATIENCE = 4;
