@@ -3,7 +3,7 @@ import { clamp } from '../../../common/units.js';
 import type { ReceiverContext, SampleBlock } from '../../mode.js';
 import { Channelizer } from '../channelizer.js';
 import type { Planar } from '../planar.js';
-import { CarrierFinder, CLEAR_EVIDENCE } from './carrier-finder.js';
+import { CarrierFinder, CLEAR_EVIDENCE, type FoundCarrier } from './carrier-finder.js';
 import type { FittedCarrier } from './carrier-fit.js';
 import type { Hypothesis } from './detector.js';
 import { searchHzOf, type NarrowbandOptions } from './options.js';
@@ -171,8 +171,7 @@ export class NarrowbandDemodulator {
     const [lowest, highest] = this.searchedHz.map((hertz) => (hertz - this.centreHz) / this.binHz);
     const found = this.finder.find(spectrum.cleaned, lowest, highest, expected?.cycles ?? null);
     this.present = found !== null && found.evidence > CLEAR_EVIDENCE;
-    const elsewhere = found && expected && Math.abs(found.cycles - expected.cycles) > this.shape.symbols / 8;
-    if (expected && this.coasted < COASTING_WINDOWS && (!found || (elsewhere && !this.present))) {
+    if (expected && this.coasted < COASTING_WINDOWS && !this.prefers(found, expected)) {
       const carrier = this.read(spectrum, expected);
       const stillThere = carrier.coherence > STILL_THERE_COHERENCE;
       this.coasted = stillThere ? 0 : this.coasted + 1;
@@ -193,6 +192,14 @@ export class NarrowbandDemodulator {
     const { detector, clock, first, end } = this.reader;
     const carrierHz = this.centreHz + this.followed.cycles * this.binHz;
     this.meter.add(detector, clock.count, first, end, carrierHz, clock.offsetPpm);
+  }
+
+  /** Whether to go by the finder, and not along the course of the carrier so far. */
+  private prefers(found: FoundCarrier | null, expected: Chirp): boolean {
+    if (!found) return false;
+    const away = Math.abs(found.cycles - expected.cycles) / this.shape.symbols;
+    // A run of one byte makes lines within a symbol rate of the carrier, which can pass for a weak signal.
+    return away < 1 / 8 || found.evidence > (away < 1 ? 3 : 1) * CLEAR_EVIDENCE;
   }
 
   private read(spectrum: WindowSpectrum, rough: Chirp): FittedCarrier {
