@@ -37,7 +37,7 @@ export class DifferentialDetector {
     const mask = (1 << bits) - 1;
     let twoApart = sliceEven(bits, i[2] * i[0] + q[2] * q[0], q[2] * i[0] - i[2] * q[0]);
     // The data of the last three windows. Each step is in all three, as their newest, middle and oldest value.
-    let [data, previous, oldest] = [0, 0, 0];
+    let [data, previous] = [0, 0];
     for (let n = 3; n <= last; n++) {
       const newest = sliceEven(bits, i[n] * i[n - 2] + q[n] * q[n - 2], q[n] * i[n - 2] - i[n] * q[n - 2]);
       const across = sliceOdd(bits, i[n] * i[n - 3] + q[n] * q[n - 3], q[n] * i[n - 3] - i[n] * q[n - 3]);
@@ -45,7 +45,7 @@ export class DifferentialDetector {
       const vector = (((((steps << bits) | newest) << bits) | twoApart) << bits) | across;
       const nearest = this.table[vector];
       twoApart = newest;
-      oldest = previous;
+      const oldest = previous;
       previous = data;
       // In an ideal vector every pair is at its own best, so no other sequence can correlate better.
       data = this.kind === 'soft' && nearest !== vector ? this.bestSequence(symbols, n - 3) : nearest >> (3 * bits);

@@ -28,6 +28,7 @@ export class EarlyLateClock {
   readonly late: SymbolSampler;
   private readonly onTime: SymbolSampler;
   private counter = 0;
+  private earlySymbol = -1;
   private earlyError = 0.5;
 
   constructor(
@@ -44,6 +45,7 @@ export class EarlyLateClock {
     const offset = OVERSAMPLING * this.options.offsetSymbols;
     this.position = position;
     this.counter = 0;
+    this.earlySymbol = -1;
     this.early.moveTo(position - offset);
     this.onTime.moveTo(position);
     this.late.moveTo(position + offset);
@@ -65,10 +67,14 @@ export class EarlyLateClock {
     this.count(earlyError > lateError ? 1 : -1, this.options.depth);
   }
 
-  /** For alternating samples: the error of each symbol in turn, from an even one on. */
+  /** For alternating samples: the error of one symbol. A late one is compared with an early one just before it. */
   compareInTurn(symbol: number, error: number): void {
-    if (symbol & 1) this.compare(this.earlyError, error);
-    else this.earlyError = error;
+    if (symbol % 2 === 0) {
+      this.earlySymbol = symbol;
+      this.earlyError = error;
+    } else if (symbol === this.earlySymbol + 1) {
+      this.compare(this.earlyError, error);
+    }
   }
 
   /** Pulls in on the first symbols, which alternate with this amplitude. The larger sample is the better one there. */

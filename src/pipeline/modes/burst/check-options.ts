@@ -1,6 +1,7 @@
 import { UsageError } from '../../../common/errors.js';
 import { LEAST_HEADER_SYMBOLS } from './header-fit.js';
 import { LinkFormat } from './link-format.js';
+import { modulate } from './modulations.js';
 import type { BurstOptions } from './options.js';
 import { MOST_WORDS } from './phase-resolver.js';
 
@@ -38,6 +39,10 @@ function checkSyncWord(options: BurstOptions, { syncBits, syncSymbols, modulatio
     refuse(
       `With ${syncErrors} wrong bits among ${syncBits.length}, data would pass for the sync word. Set syncErrors to ${Math.floor(syncBits.length / 3)} or fewer.`,
     );
+  }
+  const { i } = modulate(modulation, options.preambleSymbols, syncBits);
+  if (i.every((value, n) => value === (-1) ** n)) {
+    refuse(`In ${options.modulation}, the sync word ${syncWord} is only more preamble. Give the word that follows it.`);
   }
   if (crc.from === 'sync' && syncBits.length % 8 !== 0) {
     refuse(`The CRC can cover only whole bytes, and the sync word ${syncWord} ends in half of one. Change crc.from.`);

@@ -102,6 +102,12 @@ export class BurstDemodulator {
     return i * this.carrier.imaginary + this.mirror * q * this.carrier.real;
   }
 
+  /** A run of one value is a bare carrier, on which the clock would only wander. */
+  private showsClock(n: number): boolean {
+    const { values } = this;
+    return n > 3 && (values[n] !== values[n - 1] || values[n] !== values[n - 2] || values[n] !== values[n - 3]);
+  }
+
   /** After coherent detection, the clock's error is the distance to the point. */
   private followPoint(n: number): void {
     const { clock, modulation } = this;
@@ -111,8 +117,10 @@ export class BurstDemodulator {
     const pointI = modulation.points.i[value];
     const pointQ = modulation.points.q[value];
     this.values[n] = value;
-    if (clock.alternating) clock.compareInTurn(n, (i - pointI) ** 2 + (q - pointQ) ** 2);
-    else clock.compare(this.distance(clock.early, pointI, pointQ), this.distance(clock.late, pointI, pointQ));
+    if (this.showsClock(n)) {
+      if (clock.alternating) clock.compareInTurn(n, (i - pointI) ** 2 + (q - pointQ) ** 2);
+      else clock.compare(this.distance(clock.early, pointI, pointQ), this.distance(clock.late, pointI, pointQ));
+    }
 
     const along = i * pointI + q * pointQ;
     const power = pointI * pointI + pointQ * pointQ;
@@ -132,8 +140,13 @@ export class BurstDemodulator {
     const imaginary = q[n] * i[n - 1] - i[n] * q[n - 1];
     const value = modulation.slice(real, imaginary);
     values[n] = value;
-    if (!clock.alternating) clock.compare(this.sideError(clock.early, 0, value), this.sideError(clock.late, 2, value));
-    else if (n >= 2) clock.compareInTurn(n, this.doubleStepError(n));
+    if (!clock.alternating) {
+      const earlyError = this.sideError(clock.early, 0, value);
+      const lateError = this.sideError(clock.late, 2, value);
+      if (this.showsClock(n)) clock.compare(earlyError, lateError);
+    } else if (this.showsClock(n)) {
+      clock.compareInTurn(n, this.doubleStepError(n));
+    }
 
     const amplitude = Math.sqrt(i[n] * i[n] + q[n] * q[n]);
     const across = imaginary * modulation.points.i[value] - real * modulation.points.q[value];

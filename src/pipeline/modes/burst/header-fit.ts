@@ -46,6 +46,7 @@ export class HeaderFit {
 
   private readonly sampler: SymbolSampler;
   private readonly energy: number;
+  private readonly alternation: Planar;
   /** The samples with the pattern taken off, real and imaginary parts in turn. */
   private readonly bare: Float64Array;
   private readonly line = { real: 0.5, imaginary: 0.5 };
@@ -64,6 +65,7 @@ export class HeaderFit {
     this.showsMirroring = this.steps.some((value, n) => n % 2 === 1 && Math.abs(value) > 0.01);
     this.leastShare = 1 - falseAlarmRatio ** (1 / (this.length - 1));
     this.energy = this.pattern.i.reduce((sum, value, n) => sum + value ** 2 + this.pattern.q[n] ** 2, 0);
+    this.alternation = modulate(format.modulation, this.length, new Uint8Array(0));
     this.sampler = new SymbolSampler(signal);
     this.bare = new Float64Array(2 * this.length);
   }
@@ -97,18 +99,22 @@ export class HeaderFit {
     frequency = this.refine(this.refine(best, spacing / 2), spacing / 8);
     const strength = this.strengthAt(frequency);
     if (strength ** 2 <= this.leastShare * this.energy * power) return null;
+    const phaseRadians = Math.atan2(this.line.imaginary, this.line.real) - frequency * this.firstSymbol;
+    // The middle of a long preamble matches much of a header, but more preamble explains it better.
+    this.strip(position, mirrored, this.alternation);
+    if (this.strengthAt(this.meanStep()) ** 2 / this.length > strength ** 2 / this.energy) return null;
     return {
       position: position - OVERSAMPLING * this.firstSymbol,
       amplitude: strength / this.energy,
-      phaseRadians: Math.atan2(this.line.imaginary, this.line.real) - frequency * this.firstSymbol,
+      phaseRadians,
       radiansPerSymbol: frequency,
       mirrored,
     };
   }
 
   /** Reads the symbols from a position on into `bare`, and returns their energy. */
-  private strip(position: number, mirrored: boolean): number {
-    const { sampler, pattern, bare } = this;
+  private strip(position: number, mirrored: boolean, pattern = this.pattern): number {
+    const { sampler, bare } = this;
     let energy = 0;
     sampler.moveTo(position);
     for (let n = 0; n < this.length; n++) {

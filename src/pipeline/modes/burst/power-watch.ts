@@ -46,10 +46,13 @@ export class PowerWatch {
     return from;
   }
 
-  /** A header was found here. Its burst counts, unless its power has been counted already. */
-  claim(): void {
+  /**
+   * A header was found here. Its burst counts, unless it has been counted already. One that did not sync may have been
+   * a part of a long preamble, so a true header can still claim the same burst.
+   */
+  claim(synced: boolean): void {
     if (this.state !== 'risen') this.bursts++;
-    this.state = 'claimed';
+    this.state = synced ? 'claimed' : 'risen';
     this.cellsSeen = this.cellsRisen = 0;
   }
 

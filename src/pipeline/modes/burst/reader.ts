@@ -24,6 +24,8 @@ const MOST_VERNIER_SAMPLES = 64;
 const SLOWEST_CLOCK = 1.002;
 /** How much earlier and later retries start the clock, in samples. */
 const RETRY_SHIFT = 0.06 * OVERSAMPLING;
+/** Bounds the work when every burst of a fast link fails. A second's worth can be saved up. */
+const RETRY_SYMBOLS_PER_SECOND = 250e3;
 
 /** How many symbols of the stream a burst can take up, with room to interpolate. */
 export function symbolsSpanned(symbols: number): number {
@@ -39,6 +41,7 @@ export class BurstReader {
   private readonly sampler: SymbolSampler;
   /** A better start, from what the loops had learnt when their memory was full. */
   private learnt: Start | null = null;
+  private retriesPaidUntil = -Infinity;
 
   constructor(
     private readonly stream: OversampledStream,
@@ -78,29 +81,30 @@ export class BurstReader {
       // For a carrier that wanders more than the loop allowed.
       { ...start, position: learnt.position, memorySymbols: Math.ceil(start.memorySymbols / 6) },
     ];
-    for (let retry = 0; retry < options.retries; retry++) {
+    const seconds = this.stream.secondsAt(header.position);
+    this.retriesPaidUntil = Math.max(this.retriesPaidUntil, seconds - 1);
+    for (let retry = 0; retry < options.retries && this.retriesPaidUntil < seconds; retry++) {
+      this.retriesPaidUntil += this.demodulator.last / RETRY_SYMBOLS_PER_SECOND;
       const reading = this.readFrom(header, others[retry], ending);
       if (reading.result === 'frame') return { ...reading, retries: retry + 1 };
     }
     return first;
   }
 
-  /**
-   * Where symbol 0 lies. The header says which symbol that is; the vernier or the loop finds the clock's phase, starting
-   * from that of the receiver's own free-running clock.
-   */
+  /** Where symbol 0 lies. The header says which symbol that is, and the chosen method finds the clock's phase. */
   private acquireClock({ position, amplitude }: Header): number {
     const { preambleSymbols, clock: options } = this.options;
     if (options.acquisition === 'correlation') return position;
-    const tickNear = (symbol: number): number => nearestSymbol(0, position + OVERSAMPLING * symbol);
     if (options.acquisition === 'vernier') {
       const { vernierSamples = clamp(preambleSymbols - 2, 3, MOST_VERNIER_SAMPLES) } = options;
       // The samples end half a symbol before the preamble does, or else lie in its middle.
-      const first = Math.max(-0.5 - vernierSamples, (1 - preambleSymbols - vernierSamples) / 2);
-      return nearestSymbol(vernierPosition(this.sampler, tickNear(first), vernierSamples), position);
+      const symbolsBack = Math.min(vernierSamples + 0.5, (preambleSymbols - 1 + vernierSamples) / 2);
+      const first = Math.round(position - OVERSAMPLING * symbolsBack);
+      return nearestSymbol(vernierPosition(this.sampler, first, vernierSamples), position);
     }
+    // The loop starts at the phase of the receiver's own free-running clock.
     const { clock } = this.demodulator;
-    clock.moveTo(tickNear(1.5 - preambleSymbols));
+    clock.moveTo(nearestSymbol(0, position + OVERSAMPLING * (1.5 - preambleSymbols)));
     clock.acquire(preambleSymbols - 1, amplitude);
     return nearestSymbol(clock.position, position);
   }

@@ -161,21 +161,19 @@ export class BurstReceiver implements ModeReceiver {
   private settle(header: Header, reading: Exclude<Reading, { result: 'wait' }>): void {
     const { demodulator } = this.reader;
     const { stream, search, format } = this;
-    this.power.claim();
+    this.power.claim(reading.result !== 'no-sync');
     this.lastSeconds.header = this.seconds;
     if (reading.result === 'no-sync') {
       this.totals.missed++;
-      search.skipTo(search.index + OVERSAMPLING);
     } else {
       this.lastSeconds.synced = this.seconds;
       this.syncErrorRatio.add(reading.syncErrors / format.syncBits.length, format.syncBits.length);
       this.plot.add(demodulator.symbols, demodulator.last);
       if (reading.result === 'frame') this.deliver(header, reading);
       else this.failures[reading.result]++;
-      const end =
-        reading.result === 'frame' ? demodulator.clock.position + OVERSAMPLING * demodulator.last : header.position;
-      search.skipTo(end + (reading.result === 'frame' ? 0 : OVERSAMPLING));
     }
+    const frameEnd = demodulator.clock.position + OVERSAMPLING * demodulator.last;
+    search.skipTo(Math.max(search.index + OVERSAMPLING, reading.result === 'frame' ? frameEnd : 0));
     this.watched = stream.origin + search.index;
   }
 
