@@ -97,6 +97,20 @@ export function render(bursts, { samplesPerSymbol = 5, esn0Db = Infinity, rollOf
   return samples;
 }
 
+/** Rendered samples at four a symbol, through the matched filter, as a signal on which a clean symbol is 1. */
+export function matchedFilter(samples, rollOff = 0.5) {
+  const pulse = pulseOf(rollOff);
+  const rail = (part) =>
+    Float32Array.from({ length: samples.length / 2 }, (_, n) => {
+      let sum = 0;
+      for (let k = Math.max(0, n - 4 * SPAN_SYMBOLS); k <= n + 4 * SPAN_SYMBOLS && 2 * k < samples.length; k++) {
+        sum += samples[2 * k + part] * pulse[(Math.abs(n - k) * PULSE_STEPS) / 4];
+      }
+      return sum / 4 / 0.1;
+    });
+  return { i: rail(0), q: rail(1) };
+}
+
 /** Bursts of random payloads, 30 symbols apart, each with its own timing and phase, up to 1% and 100 ppm off. */
 export function randomBursts({ modulation = 'qpsk', count, payloadBytes = 32, preambleSymbols = 16, seed = 1 }) {
   const random = new Random(seed);
