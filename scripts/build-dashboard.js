@@ -20,7 +20,7 @@ export async function buildDashboard() {
     bundle: true,
     minify: true,
     format: 'esm',
-    target: ['chrome111', 'firefox114', 'safari16.4'],
+    target: ['chrome111', 'firefox115', 'safari16.4'],
     banner: { js: notice, css: notice },
     logLevel: 'warning',
   });

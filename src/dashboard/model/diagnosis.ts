@@ -13,18 +13,22 @@ export interface Stage {
   advice: string;
 }
 
+export interface Remark {
+  condition: Condition;
+  text: string;
+}
+
 /** A status, with what the page makes of it. */
 export interface Diagnosis {
   status: ReceiverStatus;
   /** Null unless something is being received: a mode may go on reporting its last burst. */
   esn0Db: number | null;
   stages: Stage[];
-  state: { condition: Condition; text: string };
-  advice: { condition: Condition; text: string };
+  state: Remark;
+  /** At least one sentence, the most pressing first. */
+  advice: Remark[];
 }
 
-/** Below this, 8-bit samples use only their last bit or two. */
-const QUIET_DBFS = -42;
 const NEARLY_ALL = 0.98;
 
 const STATE_CONDITIONS: Record<ReceiverStatus['state'], Condition> = {
@@ -38,7 +42,11 @@ const STATE_CONDITIONS: Record<ReceiverStatus['state'], Condition> = {
 
 const goodIf = (passed: boolean): Condition => (passed ? 'good' : 'stopped');
 
-function sourceStage({ state, error, source }: ReceiverStatus): Stage {
+function sourceStage({ state, error, source, warnings, outputs }: ReceiverStatus): Stage {
+  const [name, figures] = ['Source', [fixed(source.levelDbfs, 1, 'dBFS'), hertz(source.sampleRate, 'S/s')]];
+  // Clipping or lost samples cause errors further on, which a stronger signal would not cure.
+  const warning = warnings.find((text) => !outputs.some((output) => output.error === text));
+  if (source.up && error === null && warning) return { name, condition: 'weak', figures, advice: warning };
   const waiting = state === 'starting' || state === 'ended';
   const advice =
     state === 'ended'
@@ -47,9 +55,9 @@ function sourceStage({ state, error, source }: ReceiverStatus): Stage {
         ? 'Waiting for the first samples.'
         : 'No samples are arriving. Check the radio and its cable.';
   return {
-    name: 'Source',
+    name,
     condition: waiting ? 'waiting' : goodIf(source.up && error === null),
-    figures: [fixed(source.levelDbfs, 1, 'dBFS'), hertz(source.sampleRate, 'S/s')],
+    figures,
     advice: error ?? advice,
   };
 }
@@ -57,15 +65,12 @@ function sourceStage({ state, error, source }: ReceiverStatus): Stage {
 function lockStages({ mode, lock, signal, source, symbolRate, sync }: ReceiverStatus): Stage[] {
   const rate = hertz(symbolRate, 'sym/s');
   const between = ['burst', 'ax25'].includes(mode) ? ' Between transmissions this is normal.' : '';
-  const quiet = source.levelDbfs !== null && source.levelDbfs < QUIET_DBFS;
   return [
     {
       name: 'Clock',
       condition: goodIf(lock.clock),
       figures: [signed(signal.clockOffsetPpm, 1, 'ppm'), rate],
-      advice: quiet
-        ? 'The input is very quiet. Raise the gain, and check the antenna and the power to its amplifier.'
-        : `No symbols at ${rate}. Point the antenna, and check the frequency and the symbol rate.${between}`,
+      advice: `No symbols at ${rate}. Point the antenna, and check the frequency and the symbol rate.${between}`,
     },
     {
       name: 'Carrier',
@@ -80,7 +85,7 @@ function lockStages({ mode, lock, signal, source, symbolRate, sync }: ReceiverSt
       name: 'Frame',
       condition: goodIf(lock.frame),
       figures: [
-        { search: 'searching', verify: 'verifying', locked: 'in sync' }[sync.state],
+        { search: source.up ? 'searching' : UNKNOWN, verify: 'verifying', locked: 'in sync' }[sync.state],
         sync.losses === 0 ? '' : `lost ${countOf(sync.losses, 'time')}`,
       ],
       advice: `A carrier, but no ${modeTitle(mode)} frames. Check the mode and its options, or get a stronger signal.`,
@@ -127,19 +132,20 @@ function payloadStage(status: ReceiverStatus, failedShare: number | null): Stage
 /** Finds where reception stops. `failedShare` is of the blocks of the last seconds. */
 export function diagnose(status: ReceiverStatus, failedShare: number | null): Diagnosis {
   const stages = [sourceStage(status), ...lockStages(status), phaseStage(status), payloadStage(status, failedShare)];
-  const first = stages.find(({ condition }) => condition !== 'good' && condition !== 'unused');
+  const stop = stages.find(({ condition }) => condition === 'stopped' || condition === 'waiting');
   // Only the first failure is a cause. Those after it wait for it.
-  for (const stage of stages) if (stage !== first && stage.condition === 'stopped') stage.condition = 'waiting';
-  const [warning] = status.warnings;
+  for (const stage of stages) if (stage !== stop && stage.condition === 'stopped') stage.condition = 'waiting';
+  const weak = stages.find(({ condition }) => condition === 'weak');
+  const advice: Remark[] = stages
+    .filter((stage) => stage === stop || stage === weak)
+    .map(({ condition, advice: text }) => ({ condition, text }));
+  for (const text of status.warnings)
+    if (!advice.some((given) => given.text === text)) advice.push({ condition: 'weak', text });
   return {
     status,
     esn0Db: Object.values(status.lock).includes(true) ? status.signal.esn0Db : null,
     stages,
     state: { condition: STATE_CONDITIONS[status.state], text: capitalised(status.state) },
-    advice: first
-      ? { condition: first.condition, text: first.advice }
-      : warning
-        ? { condition: 'weak', text: warning }
-        : { condition: 'good', text: 'Locked and decoding, with nothing to fix.' },
+    advice: advice.length > 0 ? advice : [{ condition: 'good', text: 'Locked and decoding, with nothing to fix.' }],
   };
 }

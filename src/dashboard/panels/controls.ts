@@ -1,7 +1,7 @@
 import type { ReceiverStatus } from '../../common/status.js';
 import { formatHertz } from '../../common/units.js';
 import { request, type ApiError } from '../daemon/client.js';
-import { button, html, panel, setText } from '../widgets/dom.js';
+import { button, html, panel, setAttribute, setText } from '../widgets/dom.js';
 import { SimulationControls } from './simulation-controls.js';
 
 /** These play samples that were tuned elsewhere. */
@@ -13,7 +13,10 @@ class Field {
   readonly element: HTMLElement;
   edited = false;
 
-  constructor(label: string) {
+  constructor(
+    label: string,
+    private readonly hint: string,
+  ) {
     this.element = html('label', { class: 'field' }, html('span', {}, label), this.input);
     this.input.addEventListener('input', () => (this.edited = true));
     this.input.addEventListener('keydown', ({ key }) => (this.edited &&= key !== 'Escape'));
@@ -22,12 +25,17 @@ class Field {
   update(value: string, enabled = true): void {
     if (!this.edited && this.input.value !== value) this.input.value = value;
     if (this.input.disabled === enabled) this.input.disabled = !enabled;
+    setAttribute(this.input, 'placeholder', enabled ? this.hint : 'as recorded');
   }
 }
 
 export class Controls {
   readonly element: HTMLElement;
-  private readonly fields = { frequency: new Field('Frequency'), gain: new Field('Gain'), offset: new Field('Offset') };
+  private readonly fields = {
+    frequency: new Field('Frequency', 'such as 435.2M'),
+    gain: new Field('Gain', 'in dB, or auto'),
+    offset: new Field('Offset', 'such as -25k'),
+  };
   private readonly refusal = html('p', { class: 'refusal', role: 'alert' });
   private readonly simulation = new SimulationControls((change) => this.change('PATCH', '/simulation', change));
 
@@ -41,7 +49,13 @@ export class Controls {
       event.preventDefault();
       void this.retune();
     });
-    this.element = panel('Controls', 'controls', [], form, this.refusal, this.simulation.element);
+    this.element = panel(
+      'Controls',
+      'controls',
+      [],
+      html('div', { class: 'forms' }, form, this.simulation.element),
+      this.refusal,
+    );
   }
 
   update(status: ReceiverStatus): void {

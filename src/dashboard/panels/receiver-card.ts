@@ -20,7 +20,7 @@ export function receiverCard({ status: { id, mode } }: CardValue): Widget<CardVa
     update({ esn0Db, state, stages, advice, shown }) {
       setAttribute(element, 'aria-current', shown);
       setText(esn0, fixed(esn0Db, 1, 'dB'));
-      setText(sentence, advice.text);
+      setText(sentence, advice[0].text);
       stateRemark.update(state);
       stageList.update(stages);
     },

@@ -56,6 +56,7 @@ export class SimulationControls {
   readonly element: HTMLElement;
   private readonly esn0: Slider;
   private readonly offset: Slider;
+  private reachHz: number | undefined;
 
   constructor(send: Send) {
     this.esn0 = new Slider(
@@ -82,7 +83,8 @@ export class SimulationControls {
   update({ simulation, symbolRate, source }: ReceiverStatus): void {
     setShown(this.element, simulation !== null);
     if (!simulation) return;
-    const reachHz = OFFSET_REACH * symbolRate;
+    const awayHz = Math.abs(simulation.carrierOffsetHz - source.offset);
+    const reachHz = (this.reachHz ??= Math.max(OFFSET_REACH * symbolRate, 2 * awayHz));
     const [lowHz, highHz] = [source.offset - reachHz, source.offset + reachHz];
     this.esn0.update(simulation.esn0Db, -10, 30, 0.5);
     this.offset.update(simulation.carrierOffsetHz, lowHz, highHz, roundStep(reachHz / 200));

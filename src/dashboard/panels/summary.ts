@@ -1,10 +1,10 @@
-import type { Diagnosis } from '../model/diagnosis.js';
+import type { Diagnosis, Remark } from '../model/diagnosis.js';
 import { fixed, modeBeside } from '../model/format.js';
 import { linkTo } from '../model/route.js';
 import { chain } from '../widgets/chain.js';
 import { html, setText } from '../widgets/dom.js';
 import { KeyedList } from '../widgets/keyed-list.js';
-import { remark, type Remark } from '../widgets/mark.js';
+import { remark } from '../widgets/mark.js';
 
 /** The head of a receiver's page: its state, its Es/N0, where reception stops, and what to try. */
 export class Summary {
@@ -33,11 +33,10 @@ export class Summary {
   }
 
   update({ status, esn0Db, state, stages, advice }: Diagnosis): void {
-    const warnings = status.warnings.filter((text) => text !== advice.text);
     setText(this.mode, modeBeside(status.id, status.mode));
     setText(this.esn0, fixed(esn0Db, 1));
     this.state.update(state);
     this.stages.update(stages);
-    this.remarks.update([advice, ...warnings.map((text): Remark => ({ condition: 'weak', text }))]);
+    this.remarks.update(advice);
   }
 }

@@ -36,7 +36,9 @@ function frameRow({ sequence, time, hex, ...fields }: Entry, opened: () => void)
   const details = html('details', {}, summary);
   const fill = (): void => {
     const facts = factList('inline');
-    facts.update(describeFields({ number: sequence, ...fields }));
+    // The dump below has those bytes already.
+    const named = Object.entries(fields).filter(([name]) => !name.endsWith('Hex'));
+    facts.update(describeFields({ number: sequence, ...Object.fromEntries(named) }));
     details.append(facts.element, html('pre', {}, hexDump(hex, details.clientWidth < WIDE_DUMP_PIXELS ? 8 : 16)));
   };
   details.addEventListener('toggle', fill, { once: true });

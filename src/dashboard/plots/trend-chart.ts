@@ -100,9 +100,16 @@ export class TrendChart {
   }
 }
 
+/** A value between two gaps, such as that of a short burst, makes no line and gets a dot. */
+function lonePoints({ data }: uPlot, series: number): number[] {
+  const known = (index: number): boolean => typeof data[series][index] === 'number';
+  return [...data[0].keys()].filter((index) => known(index) && !known(index - 1) && !known(index + 1));
+}
+
 function drawingOf({ colourName, shape }: TrendSeries): uPlot.Series {
   const stroke = (): string => colour(colourName);
-  if (shape === 'line') return { stroke, width: 1.5, points: { show: false } };
+  if (shape === 'line')
+    return { stroke, width: 1.5, points: { show: false, filter: lonePoints, size: 4, fill: stroke } };
   const paths = uPlot.paths.bars?.({ size: [0.6, 4, 1] });
   return { fill: stroke, width: 0, paths, fillTo: ({ scales }) => scales.y.min ?? 0, points: { show: false } };
 }

@@ -65,7 +65,7 @@ export class PointingView implements View {
   update({ status, esn0Db, state, stages, advice }: Diagnosis): void {
     this.state.update(state);
     this.stages.update(stages);
-    setText(this.advice, advice.text);
+    setText(this.advice, advice[0].text);
     this.show(status.source.up ? esn0Db : null, status.source.levelDbfs);
     clearTimeout(this.staleTimer);
     this.staleTimer = setTimeout(() => {

@@ -1,4 +1,4 @@
-import type { Condition } from '../model/diagnosis.js';
+import type { Condition, Remark } from '../model/diagnosis.js';
 import { html, setAttribute, setText, svg } from './dom.js';
 import type { Widget } from './keyed-list.js';
 
@@ -23,11 +23,6 @@ export function mark(initial: Condition = 'waiting'): Widget<Condition> {
   };
   update(initial);
   return { element, update };
-}
-
-export interface Remark {
-  condition: Condition;
-  text: string;
 }
 
 /** Text with the mark of its condition. */

@@ -18,6 +18,7 @@ const statusWith = (changes) => ({
   state: 'locked',
   error: null,
   warnings: [],
+  outputs: [],
   symbolRate: 1e6,
   payloadBytes: 0,
   source: SOURCE,
@@ -33,11 +34,17 @@ describe('diagnose', () => {
   it.each([
     ['++++++', /nothing to fix/, {}, 0],
     ['++++-+', /nothing to fix/, { absolutePhase: null, payload: { frames: 3 } }, null],
-    ['++++++', /^It clips\.$/, { warnings: ['It clips.'] }, 0],
+    [
+      '++++++',
+      /^The disk is full\.$/,
+      { warnings: ['The disk is full.'], outputs: [{ error: 'The disk is full.' }] },
+      0,
+    ],
+    ['!++++!', /^It clips\.$/, { warnings: ['It clips.'] }, 0.1],
+    ['!x....', /^It clips\. No symbols/, { ...searching(false, false), warnings: ['It clips.'] }, null],
     ['......', /first samples/, { ...starting, state: 'starting' }, null],
     ['x.....', /^Plug it in\.$/, { ...unplugged, state: 'disconnected' }, null],
     ['+x....', /No symbols at 1 Msym\/s/, searching(false, false), null],
-    ['+x....', /Raise the gain/, { ...searching(false, false), source: { ...SOURCE, levelDbfs: -50 } }, null],
     ['++x...', /no carrier/, searching(true, false), null],
     ['+++x..', /no ISDB-S frames/, searching(true, true), null],
     ['++++x.', /tell the phase/, { absolutePhase: { state: 'unknown', degrees: null }, payload: { tmcc: null } }, null],
@@ -49,7 +56,7 @@ describe('diagnose', () => {
   ])('gives the chain %s and advises %s', (signs, advice, changes, failedShare) => {
     const diagnosis = diagnose(statusWith(changes), failedShare);
     expect(diagnosis.stages.map(({ condition }) => SIGNS[condition]).join('')).toBe(signs);
-    expect(diagnosis.advice.text).toMatch(advice);
+    expect(diagnosis.advice.map(({ text }) => text).join(' ')).toMatch(advice);
   });
 
   it('does not pass off the Es/N0 of a past burst as the present one', () => {
