@@ -39,6 +39,8 @@ export interface ModeReceiver {
   /** Must not change what is decoded. `carrierOffsetHz` is from the centre of the samples. */
   status(): SignalStatus;
   constellation(): Constellation;
+  /** What it saw and what to try, if it knows more than its lock shows. It completes "No signal in 3 s of samples: …". */
+  explainSearch?(): string | null;
 }
 
 /** A signal for the demo: settings as in a configuration, and the channel that the simulator puts it through. */

@@ -60,7 +60,15 @@ export class Receiver {
     this.meter = new InputMeter(workspace, { format, sampleRate, symbolRate, blockSamples });
     this.monitor = new SpectrumMonitor(workspace, format, sampleRate, blockSamples);
     this.search = new SearchReport(mode.title, settings);
-    const context = { workspace, format, sampleRate, symbolRate, blockSamples, meter: this.meter, sink };
+    const context = {
+      workspace,
+      format,
+      sampleRate,
+      symbolRate,
+      blockSamples,
+      meter: this.meter,
+      sink: this.fromTunedFrequency(sink),
+    };
     this.mode = mode.createReceiver(context, settings.options);
     this.restart();
   }
@@ -143,7 +151,28 @@ export class Receiver {
 
   /** What the input looked like and what to try, for when nothing was found. */
   explainSearch(): string {
-    return this.search.explain(this.seconds, this.meter, this.monitor.strongestLine());
+    return this.search.explain(
+      this.seconds,
+      this.meter,
+      this.monitor.strongestLine(),
+      this.mode.explainSearch?.() ?? null,
+    );
+  }
+
+  /** Modes know only the samples, and give a frame's carrier from their centre. */
+  private fromTunedFrequency(sink: PayloadSink): PayloadSink {
+    return {
+      stream: (stream, bytes) => sink.stream(stream, bytes),
+      event: (event) => sink.event(event),
+      frame: (frame) => {
+        const { carrierOffsetHz } = frame;
+        sink.frame(
+          typeof carrierOffsetHz === 'number'
+            ? { ...frame, carrierOffsetHz: roundTo(carrierOffsetHz - this.settings.shiftHz, 1) }
+            : frame,
+        );
+      },
+    };
   }
 
   private processBlock(): void {

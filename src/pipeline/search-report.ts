@@ -21,9 +21,10 @@ export class SearchReport {
     this.sawCarrier ||= lock.carrier;
   }
 
-  explain(seconds: number, meter: InputMeter, line: SpectralLine | null): string {
+  /** `ownFinding` is the mode's, which knows best. */
+  explain(seconds: number, meter: InputMeter, line: SpectralLine | null, ownFinding: string | null): string {
     const opening = `No ${this.title} signal in ${Number(seconds.toPrecision(3))} s of samples`;
-    return [`${opening}: ${this.finding(meter, line)}`, ...meter.warnings()].join(' ');
+    return [`${opening}: ${ownFinding ?? this.finding(meter, line)}`, ...meter.warnings()].join(' ');
   }
 
   private finding({ levelDbfs, silent }: InputMeter, line: SpectralLine | null): string {

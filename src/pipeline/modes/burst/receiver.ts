@@ -1,5 +1,6 @@
 import type { Constellation, Frame } from '../../../common/records.js';
 import { blankSignalStatus, type SignalStatus } from '../../../common/status.js';
+import { countOf } from '../../../common/text.js';
 import { roundTo, toDecibels } from '../../../common/units.js';
 import { Average } from '../../dsp/average.js';
 import { OversampledStream } from '../../dsp/oversampled-stream.js';
@@ -139,6 +140,15 @@ export class BurstReceiver implements ModeReceiver {
 
   constellation(): Constellation {
     return { groups: [{ label: this.options.modulation.toUpperCase(), points: this.plot.points() }] };
+  }
+
+  explainSearch(): string | null {
+    const { bursts } = this.status().payload as BurstPayload;
+    if (bursts.synced > 0) {
+      return `${countOf(bursts.synced, 'burst')} had the sync word, but none passed its check. Check the options payloadBytes, length, crc and whitening, or try a stronger signal.`;
+    }
+    if (bursts.seen === 0) return null;
+    return `${countOf(bursts.seen, 'burst')} rose over the noise, but none had the sync word. Check the symbol rate, and the options modulation, syncWord and preambleSymbols.`;
   }
 
   private isRecent(what: keyof typeof this.lastSeconds): boolean {

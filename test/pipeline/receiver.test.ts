@@ -1,0 +1,24 @@
+import { expect, it } from 'vitest';
+import { Receiver } from '../../src/pipeline/receiver.js';
+import { Collector, createGenerator, decode, optionsOf } from '../support/link.js';
+
+const BURSTS = { mode: 'burst', format: 'cs8', sampleRate: 1e6, symbolRate: 50e3 };
+
+it('reports the carrier from the tuned frequency, in status, frames and spectrum, when the radio is tuned beside it', () => {
+  const output = new Collector();
+  const receiver = new Receiver({ ...BURSTS, options: optionsOf('burst'), offsetHz: null, shiftHz: 200e3 }, output);
+  receiver.spectrum();
+  receiver.push(createGenerator({ ...BURSTS, channel: { esn0Db: 20, carrierOffsetHz: 200.3e3 } }).record(0.2));
+  for (const { carrierOffsetHz } of [receiver.status().signal, output.frames[0]])
+    expect(Math.abs(carrierOffsetHz - 300)).toBeLessThan(50);
+  const { startHz, binHz, powersDb } = receiver.spectrum();
+  expect(Math.abs(startHz + binHz * powersDb.indexOf(Math.max(...powersDb)))).toBeLessThan(37.5e3);
+});
+
+it.each([
+  [{ syncWord: 'D391D391' }, /bursts rose over the noise.*syncWord/],
+  [{ payloadBytes: 30 }, /bursts had the sync word.*payloadBytes/],
+])("explains a search in the mode's own terms, with %j", (options, explanation) => {
+  const samples = createGenerator({ ...BURSTS, channel: { esn0Db: 20 } }).record(0.3);
+  expect(decode(samples, { ...BURSTS, options }).receiver.explainSearch()).toMatch(explanation);
+});
