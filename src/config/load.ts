@@ -15,6 +15,19 @@ const SYNTAX_FAULTS: Partial<Record<ErrorCode, string>> = {
   BAD_DQ_ESCAPE: 'a backslash between double quotes is an escape. Put a Windows path in single quotes.',
 };
 
+/** Text copied from a web page has no-break spaces before its values, where they can only mean spaces. */
+function withPlainSpaces(text: string): string {
+  return text.replace(/^[- \u00a0]*(?:\w+:[ \u00a0]+)?/gm, (start) => start.replaceAll('\u00a0', ' '));
+}
+
+/** The sources word their advice for the command line. */
+function withKeysForFlags(message: string): string {
+  return message.replace(
+    / --(frequency|format|(?:sample|symbol)-rate)\b/g,
+    (_, flag: string) => ` ${flag.replace('-r', 'R')}`,
+  );
+}
+
 /** The settings as plain values, with YAML's ways to say "nothing" left blank. */
 function valuesOf(document: Document, at: (offset: number) => string): unknown {
   let aliasOffset = 0;
@@ -54,7 +67,7 @@ function offsetOf(document: Document, path: SettingPath): number {
 export function parseConfig(text: string, fileName: string, check?: (config: Config) => void): Config {
   const lineCounter = new LineCounter();
   // Every scalar is read as text: the schema knows better than YAML's guesses what is a number.
-  const document = parseDocument(text, {
+  const document = parseDocument(withPlainSpaces(text), {
     schema: 'failsafe',
     merge: true,
     lineCounter,
@@ -68,17 +81,13 @@ export function parseConfig(text: string, fileName: string, check?: (config: Con
     const problem = SYNTAX_FAULTS[code] ?? `${printable(message.slice(0, 200))}. Correct the YAML there.`;
     throw new UsageError(`${at(pos[0])}: ${problem}`);
   }
-  // Text copied from a web page is often indented with these, and looks right.
-  const oddSpace = /^ *(?:- +)?[^\S \t\n]+[^\s#]/m.exec(text);
-  if (oddSpace)
-    throw new UsageError(`${at(oddSpace.index)}: it is indented with no-break spaces. Indent with plain spaces.`);
   try {
     const config = resolveConfig(valuesOf(document, at));
     check?.(config);
     return config;
   } catch (error) {
     throw error instanceof SettingError
-      ? new UsageError(`${at(offsetOf(document, error.path))}: ${error.message}`)
+      ? new UsageError(`${at(offsetOf(document, error.path))}: ${withKeysForFlags(error.message)}`)
       : error;
   }
 }
