@@ -1,0 +1,22 @@
+import { describe, expect, it } from 'vitest';
+import { phaselock } from '../support/cli.js';
+import { fixture, FIXTURES } from '../support/fixtures.js';
+
+describe.skipIf(!FIXTURES)('devices', () => {
+  const samples = fixture('captures/hrit_2400k.cu8');
+
+  it("shows a dongle that the kernel's driver holds, and the command to use it", async () => {
+    const { status, stdout } = await phaselock(['devices'], { emulate: ['rtl-sdr', samples, '--kernel-driver'] });
+    expect(status).toBe(0);
+    expect(stdout).toMatch(
+      /^rtl-sdr: RTL2838UHIDIR, serial 00000001.*\n.*TV driver.*\n +phaselock serve rtl-sdr --mode/,
+    );
+  });
+
+  it('lists a HackRF as JSON', async () => {
+    const { stdout } = await phaselock(['devices', '--json'], { emulate: ['hackrf', samples] });
+    expect(JSON.parse(stdout)).toMatchObject([
+      { type: 'hackrf', source: 'hackrf', serial: 'a06063c8234e925f', available: true, error: null },
+    ]);
+  });
+});
