@@ -97,6 +97,7 @@ export class SourceRunner {
     let { tuning } = this;
     let info = await source.open(tuning);
     while (source.retune && tuning !== this.tuning) info = await source.retune((tuning = this.tuning));
+    if (stop.aborted) return;
     if (again && source.kind === 'radio') this.restarts++;
     [this.info, this.open] = [info, true];
     await this.listener.opened(info);
