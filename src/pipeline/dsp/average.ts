@@ -19,3 +19,35 @@ export class Average {
     this.value = this.weight = 0;
   }
 }
+
+/**
+ * The mean of the last `span` to twice `span` values. An error ratio falls by many powers of ten after a fade, and an
+ * exponential average would go on showing the fade for many times its memory.
+ */
+export class RecentMean {
+  private sums = [0, 0];
+  private counts = [0, 0];
+
+  constructor(private readonly span: number) {}
+
+  get value(): number | null {
+    return this.counts[1] === 0 ? null : (this.sums[0] + this.sums[1]) / (this.counts[0] + this.counts[1]);
+  }
+
+  add(value: number): void {
+    if (this.counts[1] >= this.span)
+      [this.sums, this.counts] = [
+        [this.sums[1], 0],
+        [this.counts[1], 0],
+      ];
+    this.sums[1] += value;
+    this.counts[1]++;
+  }
+
+  clear(): void {
+    [this.sums, this.counts] = [
+      [0, 0],
+      [0, 0],
+    ];
+  }
+}

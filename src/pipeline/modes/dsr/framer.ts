@@ -1,5 +1,5 @@
 import type { SignalStatus } from '../../../common/status.js';
-import { Average } from '../../dsp/average.js';
+import { Average, RecentMean } from '../../dsp/average.js';
 import type { Planar } from '../../dsp/planar.js';
 import { countOnes } from '../../fec/bits.js';
 import type { ReceiverContext } from '../../mode.js';
@@ -29,8 +29,8 @@ export class Framer {
   private readonly unpacker: FrameUnpacker;
   private readonly totals = { blocks: 0, corrected: 0, failed: 0 };
   private readonly recentErrorRatio = new Average(AUDIO_RATE / 50);
-  private readonly barkerErrorRatio = new Average(AUDIO_RATE);
-  private readonly blockErrorRatio = new Average(AUDIO_RATE);
+  private readonly barkerErrorRatio = new RecentMean(AUDIO_RATE);
+  private readonly blockErrorRatio = new RecentMean(AUDIO_RATE);
   private nextBit = 0;
 
   constructor(
@@ -63,10 +63,10 @@ export class Framer {
   }
 
   fec(): SignalStatus['fec'] {
-    const { barkerErrorRatio: barker, blockErrorRatio: block } = this;
+    const barker = this.barkerErrorRatio.value;
     return {
       ...this.totals,
-      bitErrorRatio: !barker.known ? null : barker.value > COUNTABLE_ERROR_RATIO ? barker.value : block.value,
+      bitErrorRatio: barker !== null && barker > COUNTABLE_ERROR_RATIO ? barker : this.blockErrorRatio.value,
     };
   }
 

@@ -53,7 +53,7 @@ export class IsdbReceiver implements ModeReceiver {
       { start: () => this.framer.start(), consume: (draining) => this.consumeSymbols(draining) },
     );
     this.layout = new LayoutFollower(context);
-    this.router = new StreamRouter(context.workspace, context.sink);
+    this.router = new StreamRouter(context);
     this.framer = new Framer(context, options, this.demodulator, {
       push: (superframe, seconds) => this.takeSuperframe(superframe, seconds),
       interrupt: () => this.layout.interrupt(),

@@ -1,8 +1,9 @@
 import type { PayloadSink } from '../../../common/records.js';
 import type { SignalStatus, StreamInfo } from '../../../common/status.js';
-import { Average } from '../../dsp/average.js';
-import { addressOf, type Workspace } from '../../kernels/workspace.js';
-import { CODED_PACKET_BYTES, FRAMES, OUTER_CODE, PACKET_BYTES, SLOTS, SYNC_BYTE } from './format.js';
+import { RecentMean } from '../../dsp/average.js';
+import { addressOf } from '../../kernels/workspace.js';
+import type { ReceiverContext } from '../../mode.js';
+import { CODED_PACKET_BYTES, FRAME_SYMBOLS, FRAMES, OUTER_CODE, PACKET_BYTES, SLOTS, SYNC_BYTE } from './format.js';
 import { FAILED, PACKET_STRIDE, type LayerResult, type Reading } from './outer-decoder.js';
 import { describeTmcc, formatLayers, NO_STREAM, sentSlots, streamName, type Tmcc } from './tmcc.js';
 
@@ -33,7 +34,6 @@ interface Route {
 const TRANSPORT_ERROR_BIT = 0x80;
 /** A layer is lost when more than the first share of a superframe's packets fail, and back below the second. */
 const [LOST_SHARE, BACK_SHARE] = [0.9, 0.25];
-const ERROR_MEMORY_SUPERFRAMES = 32;
 
 /** Deals a superframe's packets out to their transport streams, and counts by layer and by stream. */
 export class StreamRouter {
@@ -43,13 +43,14 @@ export class StreamRouter {
   private readonly output: Uint8Array;
   private readonly totals = { blocks: 0, corrected: 0, failed: 0 };
   private readonly slotLost = new Uint8Array(SLOTS);
-  private layers: { counters: Omit<LayerStatus, 'bitErrorRatio'>; errorRatio: Average }[] = [];
+  private layers: { counters: Omit<LayerStatus, 'bitErrorRatio'>; errorRatio: RecentMean }[] = [];
   private routes: Route[] = [];
+  private readonly sink: PayloadSink;
+  private readonly superframesASecond: number;
 
-  constructor(
-    workspace: Workspace,
-    private readonly sink: PayloadSink,
-  ) {
+  constructor({ workspace, sink, symbolRate }: ReceiverContext) {
+    this.sink = sink;
+    this.superframesASecond = symbolRate / (FRAMES * FRAME_SYMBOLS);
     this.output = workspace.allocate(Uint8Array, FRAMES * SLOTS * PACKET_BYTES);
     this.memory = new Uint8Array(this.output.buffer);
   }
@@ -71,7 +72,7 @@ export class StreamRouter {
   layerCounters(receiving: boolean): LayerStatus[] {
     return this.layers.map(({ counters, errorRatio }) => {
       const locked = receiving && counters.locked;
-      return { ...counters, locked, bitErrorRatio: locked && errorRatio.known ? errorRatio.value : null };
+      return { ...counters, locked, bitErrorRatio: locked ? errorRatio.value : null };
     });
   }
 
@@ -93,7 +94,7 @@ export class StreamRouter {
           ? earlier.splice(at, 1)[0]
           : {
               counters: { scheme: name, slots, locked: true, packets: 0, corrected: 0, failed: 0 },
-              errorRatio: new Average(ERROR_MEMORY_SUPERFRAMES),
+              errorRatio: new RecentMean(this.superframesASecond),
             };
       layer.counters.slots = slots;
       return layer;
