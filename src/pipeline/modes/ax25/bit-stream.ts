@@ -60,6 +60,13 @@ export class BitStream {
     this.lastFlag = this.unclosed = -Infinity;
   }
 
+  /** Where a frame with callsigns began that is still not closed at `end`, or Infinity. */
+  openFrameStart(end: number): number {
+    const length = end - this.lastFlag;
+    const open = length > FLAG_BITS + ADDRESS_BITS && length <= MOST_FRAME_BITS;
+    return open && this.startsWithAddresses(this.lastFlag) ? this.lastFlag : Infinity;
+  }
+
   /** How many wrong symbols a span is likely to hold. */
   doubtOf({ from, to }: Span): number {
     return -logChanceOfNoError(this.soft, from, to);

@@ -61,7 +61,7 @@ export class Deframer implements SoftConsumer {
     while (spans.length > 0) {
       const later = spans.findIndex(({ to }) => to > spans[0].to + SAME_PLACE);
       const readings = spans.splice(0, later < 0 ? spans.length : later);
-      if (readings[0].to > this.heardUntil + SAME_PLACE) this.judge(readings, secondsAt);
+      if (readings[0].to > this.heardUntil + SAME_PLACE) this.judge(readings, spans, secondsAt);
     }
     this.countDamagedBefore(this.length - PATIENCE_SYMBOLS);
   }
@@ -85,7 +85,17 @@ export class Deframer implements SoftConsumer {
     if (this.damagedUntil !== null) this.damagedUntil -= count;
   }
 
-  private judge(readings: Span[], secondsAt: (symbol: number) => number): void {
+  /** A good frame, read with the wrong scrambling, is clean random bits, and those pass the check now and then. */
+  private liesInAnotherFrame({ stream, from, to }: Span, others: Span[]): boolean {
+    const rivals = this.streams.filter(({ scrambled }) => scrambled !== stream.scrambled);
+    const starts = [
+      ...others.filter((span) => span.addressed && rivals.includes(span.stream)).map((span) => span.from),
+      ...rivals.map((rival) => rival.openFrameStart(this.length)),
+    ];
+    return from < this.heardUntil - SAME_PLACE || Math.min(...starts) < to - SAME_PLACE;
+  }
+
+  private judge(readings: Span[], later: Span[], secondsAt: (symbol: number) => number): void {
     const give = ({ stream, from, to }: Span, bytes: Uint8Array, repaired: number): void => {
       this.countDamagedBefore(from);
       this.damagedUntil = null;
@@ -97,7 +107,9 @@ export class Deframer implements SoftConsumer {
       .map((span) => ({ span, doubt: span.stream.doubtOf(span) / (span.to - span.from) }))
       .sort((a, b) => a.doubt - b.doubt);
     for (const { span, doubt } of ranked) {
-      if (span.frame && (span.addressed || doubt < MOST_DOUBT_A_SYMBOL)) return give(span, span.frame.bytes, 0);
+      if (!span.frame) continue;
+      if (span.addressed || (doubt < MOST_DOUBT_A_SYMBOL && !this.liesInAnotherFrame(span, [...readings, ...later])))
+        return give(span, span.frame.bytes, 0);
     }
     // Each try is a chance for a wrong frame to pass, so only one reading gets them.
     const { span } = ranked.find((reading) => reading.span.addressed) ?? ranked[0];

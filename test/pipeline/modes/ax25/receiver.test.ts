@@ -109,6 +109,20 @@ describe('the AX.25 receiver', () => {
     expectAllHeard(frames, { ...FAST, channel: { esn0Db: 12 } });
   });
 
+  it('takes a frame without callsigns for chance if it lies within a frame of the other scrambling', () => {
+    const keying = { leadFlags: 4, tailFlags: 1, gapSymbols: 0 };
+    const symbolsOf = (frame, scrambled) => new Ax25Transmitter([frame].values(), scrambled, keying).next().i;
+    const outer = symbolsOf(randomBeacons(1, 100)[0], true);
+    // These bytes make no flag when descrambled, which would end the outer frame.
+    const inner = symbolsOf(new Random(2).bytes(15), false);
+    const heardAfter = (from) => {
+      const i = Float32Array.from([...outer.subarray(from, 200), ...inner]);
+      const runs = [{ i, q: new Float32Array(i.length) }];
+      return sendFrames([], { ...FAST, transmitter: { next: () => runs.pop() ?? null } }).heard.length;
+    };
+    expect([heardAfter(0), heardAfter(100)]).toEqual([0, 1]);
+  });
+
   it('comes close to ideal BPSK without repair, and does better with it', () => {
     const frames = randomBeacons(150, 84);
     const keying = { leadFlags: 8, tailFlags: 2, gapSymbols: 0 };
