@@ -173,7 +173,7 @@ function load(): void {
     ...[AUDIO, radio].flatMap((input) => [1200, 9600].map((symbolRate) => ({ ...mode, ...input, symbolRate }))),
     { ...mode, ...radio, symbolRate: mode === AX25 ? 120e3 : 50e3 },
   ]);
-  const rows = [HRIT, ...narrow].map((settings) => {
+  const rows = narrow.map((settings) => {
     const { mode, symbolRate, sampleRate } = settings;
     const receiving = measureLoad(settings, mode === 'ax25' ? 10 : 1.5);
     return { mode, symbolRate, sampleRate, searching: measureLoad(settings, -Infinity), receiving };
