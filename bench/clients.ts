@@ -1,16 +1,16 @@
 // The daemon on DSR at 20 MS/s, with 100 WebSocket and 20 audio clients on loopback, of which half never read.
 // The source is the emulated HackRF if PHASELOCK_FIXTURES is set, and else a looped file. Usage: clients.ts [SECONDS]
-import { execFileSync, spawn, type ChildProcess } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
 import { get, type IncomingMessage } from 'node:http';
-import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import type { ReceiverStatus } from '../src/common/status.js';
+import { signalEmulated } from '../test/support/emulated.js';
+import { MAIN, writeSignal } from './support/programs.js';
+import { checkTarget } from './support/table.js';
 
-const MAIN = resolve('dist/cli/main.js');
 const RECEIVER = '/api/v1/receivers/main';
 const SAMPLE_RATE = 20e6;
 const TUNING = ['--mode', 'dsr', '--sample-rate', String(SAMPLE_RATE)];
@@ -77,7 +77,7 @@ async function connectAll(url: string): Promise<Client[]> {
   ]);
 }
 
-async function measure(url: string): Promise<boolean> {
+async function measure(url: string): Promise<void> {
   const clients = await connectAll(url);
   const cpuBefore = await metric(url, 'process_cpu_seconds_total');
   const first = await fetchStatus(url);
@@ -116,31 +116,23 @@ async function measure(url: string): Promise<boolean> {
   const failedReaders = clients.filter(
     ({ reads, closed, bytes }) => reads && (closed || bytes < 1000 * seconds),
   ).length;
-  const checks: [string, boolean][] = [
-    [`Dropped samples: ${lost}`, lost === 0],
-    [`Samples taken: ${(100 * pace).toFixed(1)}% of real time`, pace >= TARGET.pace],
-    [
-      `Status request, 99th percentile of ${latenciesMs.length}: ${percentile(0.99).toFixed(1)} ms`,
-      percentile(0.99) < TARGET.p99Ms,
-    ],
-    [`Most resident memory: ${megabytes.toFixed(0)} MB`, megabytes < TARGET.megabytes],
-    [`Readers cut off or starved: ${failedReaders}`, failedReaders === 0],
-  ];
-  for (const [line, met] of checks) console.log(`${met ? 'met   ' : 'MISSED'} ${line}`);
-  return checks.every(([, met]) => met);
+  checkTarget('no sample dropped', lost === 0, `${lost}`);
+  checkTarget('samples taken in real time', pace >= TARGET.pace, `${(100 * pace).toFixed(1)}%`);
+  checkTarget(
+    `99% of status requests under ${TARGET.p99Ms} ms`,
+    percentile(0.99) < TARGET.p99Ms,
+    `${percentile(0.99).toFixed(1)} ms, of ${latenciesMs.length}`,
+  );
+  checkTarget(`under ${TARGET.megabytes} MB`, megabytes < TARGET.megabytes, `${megabytes.toFixed(0)} MB`);
+  checkTarget('no reader cut off or starved', failedReaders === 0, `${failedReaders}`);
 }
 
 if (!(SECONDS >= 1)) throw new Error('Give the number of seconds to run for, such as 60.');
-const folder = mkdtempSync(join(tmpdir(), 'phaselock-'));
-const file = join(folder, 'dsr.cs8');
-let daemon: ChildProcess | undefined;
+const daemon = startDaemon(
+  writeSignal({ mode: 'dsr', sampleRate: SAMPLE_RATE, symbolRate: 10.24e6, channel: { esn0Db: 14 } }, 3, 'dsr'),
+);
 try {
-  execFileSync(process.execPath, [MAIN, 'generate', ...TUNING, '--seconds', '3', '--esn0', '14', '--out', file], {
-    stdio: 'ignore',
-  });
-  daemon = startDaemon(file);
-  process.exitCode = (await measure(await addressOf(daemon))) ? 0 : 1;
+  await measure(await addressOf(daemon));
 } finally {
-  if (daemon?.kill()) await once(daemon, 'exit');
-  rmSync(folder, { recursive: true });
+  if (FIXTURES ? signalEmulated(daemon) : daemon.kill()) await once(daemon, 'exit');
 }

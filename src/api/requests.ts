@@ -4,7 +4,7 @@ import { UsageError } from '../common/errors.js';
 import { Group } from '../common/schema.js';
 import { printable } from '../common/text.js';
 import { readValue, SettingError } from '../config/read-value.js';
-import type { Logger } from '../service/log.js';
+import type { Logger } from 'pino';
 import { ErrorBody, HttpError } from './http-error.js';
 import { LIMITS } from './limits.js';
 

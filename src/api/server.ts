@@ -4,7 +4,7 @@ import { fastify, type FastifyInstance } from 'fastify';
 import { UsageError } from '../common/errors.js';
 import { describeListenError, hostAndPort } from '../common/network.js';
 import type { ServerConfig } from '../config/schema.js';
-import type { Logger } from '../service/log.js';
+import type { Logger } from 'pino';
 import { guardAccess, listensOnLoopback } from './access.js';
 import { dashboardRoute } from './dashboard-route.js';
 import { healthRoutes } from './health-routes.js';

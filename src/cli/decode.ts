@@ -2,7 +2,6 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { rmdir } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
-import { createLogger } from '../service/log.js';
 import { FilesOutput, PAYLOAD_FILE_PATTERN } from '../service/outputs/files.js';
 import { ReceiverService } from '../service/receiver-service.js';
 import { sourceFor } from '../service/sources.js';
@@ -52,13 +51,7 @@ async function decode(source: string, flags: Flags): Promise<void> {
   if (!flags.force) refuseOverwriting(directory);
   const files = await FilesOutput.open(directory, flags.force ? 'overwrite' : 'keep');
   try {
-    const receiver = new ReceiverService(
-      config,
-      sourceFor(config),
-      [files],
-      { daemon: false, seconds },
-      createLogger('silent'),
-    );
+    const receiver = new ReceiverService(config, sourceFor(config), [files], { daemon: false, seconds });
     await run(receiver, files, flags.json === true, seconds);
   } catch (error) {
     // A command that is refused leaves nothing behind.

@@ -4,7 +4,6 @@ import { demoReceivers } from '../config/demo.js';
 import { loadConfig } from '../config/load.js';
 import { readValue } from '../config/read-value.js';
 import { ServerConfig, type Config } from '../config/schema.js';
-import { createLogger } from '../service/log.js';
 import { checkStation, Station } from '../service/station.js';
 import { stopRequested } from './exit.js';
 import { addModeFlags, addSourceFlags, asFlags, receiverFromFlags, SOURCE_HELP, type Flags } from './flags.js';
@@ -39,10 +38,10 @@ function configFrom(
 async function serve(source: string | undefined, flags: Flags, command: Command): Promise<void> {
   const stop = stopRequested();
   const config = configFrom(source, flags, command);
-  const logger = createLogger('info');
   const station = new Station();
-  // The HTTP stack takes a while to load, which the other commands are spared.
-  const { startServer } = await import('../api/server.js');
+  // The HTTP stack and the logger take a while to load, which the other commands are spared.
+  const [{ startServer }, { createLogger }] = await Promise.all([import('../api/server.js'), import('./logger.js')]);
+  const logger = createLogger();
   const server = await startServer(config.server, station.receivers, logger);
   try {
     await Promise.race([

@@ -1,13 +1,14 @@
 import { EventEmitter } from 'node:events';
+import type { Logger } from 'pino';
 import { UsageError } from '../common/errors.js';
 import type { Constellation, Frame, ReceiverEvent, Spectrum, Stamp } from '../common/records.js';
 import type { ReceiverStatus } from '../common/status.js';
 import { roundTo } from '../common/units.js';
 import type { ReceiverConfig } from '../config/schema.js';
 import type { Source } from '../drivers/source.js';
+import { EventLog } from './event-log.js';
 import { History } from './history.js';
 import { Journal } from './journal.js';
-import { EventLog, type Logger } from './log.js';
 import type { Output } from './outputs/output.js';
 import type { Plot, StreamChunk, WorkerMessage } from './protocol.js';
 import { Reception, type Retuning, type RunPolicy } from './reception.js';
@@ -37,7 +38,7 @@ export class ReceiverService {
   readonly done: Promise<void>;
 
   private readonly emitter = new EventEmitter().setMaxListeners(0);
-  private readonly log: EventLog;
+  private readonly log: EventLog | undefined;
   private readonly warnings = new Warnings();
   private readonly timer: NodeJS.Timeout;
   private changes: Promise<unknown> = Promise.resolve();
@@ -51,9 +52,9 @@ export class ReceiverService {
     private readonly source: Source,
     private readonly outputs: Output[],
     policy: RunPolicy,
-    logger: Logger,
+    logger?: Logger,
   ) {
-    this.log = new EventLog(logger.child({ receiver: config.id }));
+    this.log = logger && new EventLog(logger.child({ receiver: config.id }));
     this.reception = new Reception(config, source, policy, {
       message: (message) => this.distribute(message),
       event: (event) => this.note(event),
@@ -156,7 +157,7 @@ export class ReceiverService {
 
   private note(event: Omit<ReceiverEvent, 'seconds'> & { seconds?: number }): void {
     const stamped = this.events.add({ ...event, seconds: roundTo(event.seconds ?? this.reception.seconds, 6) });
-    this.log.write(stamped);
+    this.log?.write(stamped);
     this.publish('events', stamped);
   }
 

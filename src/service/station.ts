@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Config, ReceiverConfig } from '../config/schema.js';
-import type { Logger } from './log.js';
+import type { Logger } from 'pino';
 import { checkOutputs, openOutput } from './outputs/index.js';
 import type { Output } from './outputs/output.js';
 import { ReceiverService } from './receiver-service.js';

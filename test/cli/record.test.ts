@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readAll, save } from '../drivers/recordings/forms.js';
 import { eventually, MAIN, phaselock, scratchFolder, start, startPhaselock } from '../support/cli.js';
-import { stopEmulated } from '../support/emulated.js';
 import { capture, fixture, FIXTURES } from '../support/fixtures.js';
 
 const PIPE = ['record', '-', '--format', 'cs16', '--sample-rate', '250k', '--frequency', '433.92M'];
@@ -47,7 +46,7 @@ describe.skipIf(!FIXTURES)('with an emulated radio', () => {
     const [out, report] = [join(folder, 'x.cs8'), join(folder, 'radio.json')];
     const recorder = startPhaselock([...RADIO, '--out', out], { emulate: ['hackrf', samples, '--report', report] });
     await eventually(() => statSync(out).size > 0);
-    expect(await stopEmulated(recorder, 'SIGINT')).toMatchObject({ status: 0 });
+    expect(await recorder.stop('SIGINT')).toMatchObject({ status: 0 });
     expect(JSON.parse(readFileSync(report, 'utf8')).settingsAtExit).toMatchObject({ receiving: false, biasTee: false });
   });
 

@@ -3,7 +3,6 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { phaselock, scratchFolder, serve } from '../support/cli.js';
-import { stopEmulated } from '../support/emulated.js';
 import { capture, fixture, FIXTURES } from '../support/fixtures.js';
 import { createGenerator } from '../support/link.js';
 
@@ -100,7 +99,7 @@ describe.skipIf(!FIXTURES).each([
       emulate: [radio, samples, '--report', report, ...faults],
     });
     const finish = async () => {
-      expect(await stopEmulated(daemon)).toMatchObject({ status: 0 });
+      expect(await daemon.stop()).toMatchObject({ status: 0 });
       return readJson(report);
     };
     return { ...daemon, finish, patch: (body) => daemon.request('/api/v1/receivers/main', 'PATCH', body) };

@@ -5,7 +5,6 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createSource } from '../../src/drivers/index.js';
 import { eventually, phaselock, scratchFolder, serve, start } from '../support/cli.js';
-import { stopEmulated } from '../support/emulated.js';
 import { capture, fixture, FIXTURES } from '../support/fixtures.js';
 
 const GREETING = Buffer.from('52544c30000000050000001d', 'hex');
@@ -127,7 +126,7 @@ describe.skipIf(!FIXTURES)("Debian's rtl_tcp, with an emulated radio", () => {
     const server = start(fixture('usb/emulate'), [...radio, '--', ...command]);
     await eventually(() => server.output.stdout.includes('listening'));
     const kill = async () => {
-      await stopEmulated(server, 'SIGKILL');
+      await server.stop('SIGKILL');
       return JSON.parse(readFileSync(report, 'utf8'));
     };
     onTestFinished(kill);

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
+import { signalEmulated } from './emulated.js';
 import { fixture } from './fixtures.js';
 
 export const MAIN = resolve('dist/cli/main.js');
@@ -14,16 +15,8 @@ export function scratchFolder() {
   return folder;
 }
 
-function firstChildOf(pid) {
-  const path = `/proc/${pid}/task/${pid}/children`;
-  return existsSync(path) ? parseInt(readFileSync(path, 'utf8')) : 0;
-}
-
-/**
- * Starts a program that is stopped when the test ends, if it still runs. With `wrapper`, signals go to the program that
- * it has started: the emulator misses those that reach one of its other threads.
- */
-export function start(command, args, { input = undefined, wrapper = false, ...options } = {}) {
+/** Starts a program that is stopped when the test ends, if it still runs. */
+export function start(command, args, { input = undefined, ...options } = {}) {
   const child = spawn(command, args, { timeout: 110_000, ...options });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (output[name] += text));
@@ -33,8 +26,7 @@ export function start(command, args, { input = undefined, wrapper = false, ...op
     child.on('error', fail).on('close', (status) => done({ status, ...output })),
   );
   const stop = (signal = 'SIGTERM') => {
-    const wrapped = wrapper && child.exitCode === null ? firstChildOf(child.pid) : 0;
-    if (wrapped) process.kill(wrapped, signal);
+    if (command === fixture('usb/emulate')) signalEmulated(child, signal);
     else child.kill(signal);
     return exited;
   };
@@ -45,7 +37,7 @@ export function start(command, args, { input = undefined, wrapper = false, ...op
 /** `emulate` is the emulator's arguments, such as ['hackrf', file]: the command then has that radio on its USB bus. */
 export function startPhaselock(args, { emulate = undefined, ...options } = {}) {
   const command = [...(emulate ? [fixture('usb/emulate'), ...emulate, '--'] : []), process.execPath, MAIN, ...args];
-  return start(command[0], command.slice(1), { wrapper: emulate !== undefined, ...options });
+  return start(command[0], command.slice(1), options);
 }
 
 /** Runs the command to its end. Resolves with its status, stdout and stderr. */

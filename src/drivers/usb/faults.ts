@@ -1,7 +1,8 @@
 import { fileURLToPath } from 'node:url';
 import { messageOf, UsageError } from '../../common/errors.js';
+import { packageFile } from '../../common/package-files.js';
 
-const UDEV_RULES = fileURLToPath(new URL('../../../config/60-phaselock.rules', import.meta.url));
+const UDEV_RULES = fileURLToPath(packageFile('config/60-phaselock.rules'));
 
 /** An error whose message is ready for the user. */
 export class RadioFault extends Error {}

@@ -1,30 +1,5 @@
-import { pino, type Logger } from 'pino';
-import pretty from 'pino-pretty';
+import type { Logger } from 'pino';
 import type { ReceiverEvent } from '../common/records.js';
-
-export type { Logger };
-
-/** Logs go to standard error: for people on a terminal, and as JSON lines elsewhere. */
-export function createLogger(level: 'info' | 'warn' | 'silent'): Logger {
-  const destination = process.stderr.isTTY
-    ? pretty({
-        destination: 2,
-        sync: true,
-        translateTime: 'SYS:HH:MM:ss',
-        hideObject: true,
-        messageFormat: '{if receiver}[{receiver}] {end}{msg}',
-      })
-    : pino.destination({ fd: 2, sync: true });
-  return pino(
-    {
-      level,
-      base: null,
-      timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (label) => ({ level: label }) },
-    },
-    destination,
-  );
-}
 
 const LINES_A_MINUTE = 60;
 
