@@ -56,7 +56,8 @@ class DecimatingFrontEnd implements FrontEnd {
   private readonly quantiser: Quantiser;
   private readonly bytes: Uint8Array;
   private readonly address: Address;
-  private gain = 1;
+  /** Zero until the first samples set it. */
+  private gain = 0;
   private given = 0;
   private leftOver = 0;
 
@@ -81,7 +82,8 @@ class DecimatingFrontEnd implements FrontEnd {
     if (samples.tail >= 4) {
       const { ii, qq } = this.baseband.moments(samples, Math.min(samples.tail, 512));
       const strayed = ((ii + qq) * this.gain ** 2) / TARGET_POWER;
-      if (strayed > 0 && (strayed > POWER_LEEWAY || strayed < 1 / POWER_LEEWAY)) this.gain /= Math.sqrt(strayed);
+      if (ii + qq > 0 && (strayed > POWER_LEEWAY || strayed < 1 / POWER_LEEWAY))
+        this.gain = Math.sqrt(TARGET_POWER / (ii + qq));
     }
     this.bytes.copyWithin(0, CS16_BYTES * this.given, CS16_BYTES * (this.given + this.leftOver));
     this.quantiser.interleave('cs16', samples, samples.tail, this.gain, this.address + CS16_BYTES * this.leftOver);
