@@ -1,19 +1,13 @@
 // Bundles the page into dist/dashboard, so that it loads nothing from elsewhere.
 import { build } from 'esbuild';
-import { copyFileSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { copyFileSync } from 'node:fs';
+import { licenceNotice } from './licence-notice.js';
 
 const SOURCE = 'src/dashboard';
 const TARGET = 'dist/dashboard';
 
-function uplotNotice() {
-  const folder = dirname(createRequire(import.meta.url).resolve('uplot/package.json'));
-  return `/*! Includes uPlot, under this licence:\n\n${readFileSync(join(folder, 'LICENSE'), 'utf8')}\n*/`;
-}
-
 export async function buildDashboard() {
-  const notice = uplotNotice();
+  const notice = licenceNotice('uPlot', 'uplot/LICENSE');
   await build({
     entryPoints: { dashboard: `${SOURCE}/main.ts` },
     outdir: `${TARGET}/assets`,
