@@ -109,8 +109,8 @@ const PARTS: Record<string, () => void> = {
   lock() {
     const [trellis, bpsk] = [SCHEMES[0], SCHEMES[6]];
     const rows: [string, number[]][] = [
-      ['DSR at 12 dB, to audio', dsrLockSeconds(12)],
-      ['DSR at 8 dB, to audio', dsrLockSeconds(8)],
+      ['DSR at 12 dB, to service sync', dsrLockSeconds(12)],
+      ['DSR at 8 dB, to service sync', dsrLockSeconds(8)],
       ['ISDB-S TC8PSK at 11 dB, to packets', isdbLockSeconds(trellis, 11)],
       ['ISDB-S TC8PSK at 7.7 dB, to packets', isdbLockSeconds(trellis, 7.7)],
       ['ISDB-S BPSK at −0.4 dB, to packets', isdbLockSeconds(bpsk, -0.4)],

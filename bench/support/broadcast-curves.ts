@@ -61,7 +61,7 @@ function secondsUntil(
   return times.sort((a, b) => a - b);
 }
 
-/** Audio starts with the service sync. */
+/** Audio flows from the service sync on. */
 export function dsrLockSeconds(esn0Db: number): number[] {
   return secondsUntil(({ payload }) => (payload as DsrPayload).serviceSync.state === 'locked', DSR, esn0Db, 5e-4);
 }

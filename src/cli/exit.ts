@@ -5,10 +5,16 @@ export const EXIT = { done: 0, failed: 1, usage: 2, noSignal: 3 } as const;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 const STUCK_MS = 300;
 
+let signalled = false;
+
 /** Resolves at the first SIGINT or SIGTERM. Later ones are ignored, so that the files still get finished. */
 export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {
-    for (const signal of SIGNALS) process.on(signal, () => resolve());
+    const request = (): void => {
+      signalled = true;
+      resolve();
+    };
+    for (const signal of SIGNALS) process.on(signal, request);
   });
 }
 
@@ -31,7 +37,7 @@ export async function exit(): Promise<void> {
   for (let waitedMs = 0; threadPoolIsBusy() && waitedMs < STUCK_MS; waitedMs += 10) await sleep(10);
   if (threadPoolIsBusy()) {
     for (const signal of SIGNALS) process.removeAllListeners(signal);
-    if (!process.exitCode) process.kill(process.pid, 'SIGTERM');
+    if (signalled || !process.exitCode) process.kill(process.pid, 'SIGTERM');
   }
   process.exit();
 }

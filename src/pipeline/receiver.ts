@@ -5,6 +5,7 @@ import { clamp, roundTo } from '../common/units.js';
 import { InputMeter } from './dsp/input-meter.js';
 import { SpectrumMonitor } from './dsp/spectrum-monitor.js';
 import { Workspace } from './kernels/workspace.js';
+import { LastReception } from './last-reception.js';
 import type { ModeReceiver } from './mode.js';
 import { modeNamed } from './modes/index.js';
 import { SearchReport } from './search-report.js';
@@ -42,10 +43,10 @@ export class Receiver {
   private readonly monitor: SpectrumMonitor;
   private readonly mode: ModeReceiver;
   private readonly search: SearchReport;
+  private readonly lastReception = new LastReception();
   private filledBytes = 0;
   private position = 0;
   private nextSnapshot = 0;
-  private lastLocked: SignalStatus | null = null;
   private finished = false;
 
   constructor(
@@ -115,13 +116,7 @@ export class Receiver {
 
   /** After `finish`, the counters are totals, and the rest describes the signal as it was last received. */
   status(): ReceiverReport {
-    let status = this.mode.status();
-    if (this.finished && !status.lock.frame && this.lastLocked) {
-      const { lock, signal, absolutePhase } = this.lastLocked;
-      const phase = status.absolutePhase &&
-        absolutePhase && { ...status.absolutePhase, state: absolutePhase.state, degrees: absolutePhase.degrees };
-      status = { ...status, lock, signal, absolutePhase: phase };
-    }
+    const status = this.finished ? this.lastReception.complete(this.mode.status()) : this.mode.status();
     const { esn0Db, carrierOffsetHz, clockOffsetPpm, inverted } = status.signal;
     const round = (value: number | null, decimals: number): number | null =>
       value === null ? null : roundTo(value, decimals);
@@ -133,6 +128,7 @@ export class Receiver {
         clockOffsetPpm: round(clockOffsetPpm, 2),
         inverted,
       },
+      fec: status.lock.frame ? status.fec : { ...status.fec, bitErrorRatio: null },
       levelDbfs: round(this.meter.levelDbfs, 1),
       clippedRatio: round(this.meter.clippedRatio, 5),
       warnings: this.meter.warnings(),
@@ -191,7 +187,7 @@ export class Receiver {
 
   private takeSnapshot(): void {
     const status = this.mode.status();
-    if (status.lock.frame) this.lastLocked = status;
+    this.lastReception.observe(status);
     this.search.observe(status);
     this.nextSnapshot = this.seconds + SNAPSHOT_SECONDS;
   }

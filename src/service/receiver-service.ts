@@ -1,4 +1,5 @@
 import { EventEmitter } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { UsageError } from '../common/errors.js';
 import type { Constellation, Frame, ReceiverEvent, Spectrum, Stamp } from '../common/records.js';
@@ -25,6 +26,7 @@ export interface Topics {
 }
 
 const JOURNAL_ENTRIES = 1000;
+const STOP_LIMIT_MS = 1400;
 const STATUS_INTERVAL_MS = 250;
 const STATUSES_A_HISTORY_POINT = 1000 / STATUS_INTERVAL_MS;
 
@@ -124,11 +126,17 @@ export class ReceiverService {
     this.source.change(change);
   }
 
-  /** Returns within about a second, with the radio off and the files complete. */
+  /** Returns in time for a service manager, with the radio off and, unless a disk hangs, the files complete. */
   async stop(): Promise<void> {
     clearInterval(this.timer);
+    const deadline = sleep(STOP_LIMIT_MS, false, { ref: false });
     await this.reception.stop();
-    await this.closeOutputs();
+    if (await Promise.race([this.closeOutputs().then(() => true), deadline])) return;
+    this.note({
+      type: 'warning',
+      level: 'warn',
+      message: 'An output does not respond, and is left incomplete. Check its disk.',
+    });
   }
 
   private closeOutputs(): Promise<unknown> {

@@ -27,6 +27,8 @@ export class SourceRunner {
   restarts = 0;
   private open = false;
   private lastBytesMs = -Infinity;
+  /** One read of a slow recording takes seconds to play. */
+  private writing = false;
   private retuning: Promise<unknown> = Promise.resolve();
   /** Ends the present stream, and so has the source opened again. */
   private interrupt: (reason: string) => void = () => undefined;
@@ -40,7 +42,7 @@ export class SourceRunner {
 
   /** Whether samples are arriving. */
   get up(): boolean {
-    return this.open && performance.now() - this.lastBytesMs < SILENCE_LIMIT_MS;
+    return this.open && (this.writing || performance.now() - this.lastBytesMs < SILENCE_LIMIT_MS);
   }
 
   /** Resolves at the end of the samples or when stopped. Rejects for a fault that is not tried again. */
@@ -126,7 +128,8 @@ export class SourceRunner {
       if (bytes.length === 0) return Promise.resolve();
       this.lastBytesMs = performance.now();
       watchdog?.refresh();
-      return listener.write(bytes);
+      this.writing = true;
+      return listener.write(bytes).finally(() => ([this.writing, this.lastBytesMs] = [false, performance.now()]));
     };
     stop.addEventListener('abort', abort);
     try {

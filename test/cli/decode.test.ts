@@ -41,6 +41,7 @@ it.each([
   [['in.cs8', '--mode', 'dsr', '--sample-rate', '2,4M'], /^--sample-rate is "2,4M".*2\.4M/],
   [['in.cs8', '--mode', 'dsx'], /^--mode.*Did you mean dsr/],
   [['in.cs8', ...DSR, '--set', 'serviceSync.forwrd=3'], /^--set serviceSync\.forwrd.*Did you mean forward/],
+  [['in.cs8', ...DSR, '--set', 'carrier.searchHz=50M'], /searchHz is too wide.*at most 40\.96 MHz/],
   [['in.cs8', ...DSR, '--set', '__proto__.x=3'], /is not a setting/],
   [
     ['hackrf', '--mode', 'isdb-s', '--frequency', '1.2G'],
@@ -64,6 +65,14 @@ it.each(['SIGINT', 'SIGTERM'])('leaves complete files on %s', async (name) => {
   expect((await stop(name)).status).toBe(0);
   const wav = readFileSync(join(out, 'ch01.wav'));
   expect([wav.readUInt32LE(4), wav.readUInt32LE(40)]).toEqual([wav.length - 8, wav.length - 44]);
+});
+
+it('ends on a signal even when an output hangs, and says so', async () => {
+  const out = scratchFolder();
+  await start('mkfifo', [join(out, 'ch01.wav')]).exited;
+  const { stop } = startPhaselock(['decode', 'simulator', '--mode', 'dsr', '--out', out, '--force', '--seconds', '60']);
+  await eventually(() => readdirSync(out).length > 1);
+  expect((await stop()).stderr).toMatch(/output does not respond/);
 });
 
 describe.skipIf(!FIXTURES)('captures', () => {

@@ -31,6 +31,14 @@ it('stays up when a file has ended, and tells a second daemon that the port is t
   expect(second).toMatchObject({ status: 2, stderr: expect.stringMatching(/^Port \d+ .* is in use\..*--port\.\n$/) });
 });
 
+it('stays ready while it plays a slow recording', async () => {
+  const path = join(scratchFolder(), 'slow_48k.cs8');
+  writeFileSync(path, createGenerator({ mode: 'ax25', sampleRate: 48e3, symbolRate: 1200 }).record(30));
+  const daemon = await serve([path, '--mode', 'ax25', '--symbol-rate', '1200']);
+  await daemon.until(({ source }) => source.samples > 2 * 48e3);
+  expect((await daemon.request('/readyz')).status).toBe(200);
+});
+
 describe.skipIf(!FIXTURES)('from an emulated radio', () => {
   it('gives ffmpeg live DSR audio from a HackRF, drops nothing, and leaves the radio off', async () => {
     const [report, heard] = ['radio.json', 'heard.wav'].map((name) => join(scratchFolder(), name));

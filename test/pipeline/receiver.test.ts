@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { Receiver } from '../../src/pipeline/receiver.js';
-import { Collector, createGenerator, decode, optionsOf } from '../support/link.js';
+import { Collector, createGenerator, createLink, decode, optionsOf } from '../support/link.js';
 
 const BURSTS = { mode: 'burst', format: 'cs8', sampleRate: 1e6, symbolRate: 50e3 };
 
@@ -21,4 +21,35 @@ it.each([
 ])("explains a search in the mode's own terms, with %j", (options, explanation) => {
   const samples = createGenerator({ ...BURSTS, channel: { esn0Db: 20 } }).record(0.3);
   expect(decode(samples, { ...BURSTS, options }).receiver.explainSearch()).toMatch(explanation);
+});
+
+it.each([
+  ['dsr', 1.28e6],
+  ['isdb-s', 1.443e6],
+  ['ccsds', 927e3],
+])('describes %s as it was last received, when the input ends in noise', (mode, symbolRate) => {
+  const link = createLink({ mode, symbolRate, sampleRate: 2.4e6, channel: { esn0Db: 15, carrierOffsetHz: 20e3 } });
+  link.run(0.9);
+  link.channel.esn0Db = -Infinity;
+  link.run(0.6);
+  expect(link.receiver.status()).toMatchObject({ lock: { frame: false }, fec: { bitErrorRatio: null } });
+  link.receiver.finish();
+  const { lock, signal, sync } = link.receiver.status();
+  expect({ lock, sync }).toMatchObject({
+    lock: { clock: true, carrier: true, frame: true },
+    sync: { state: 'locked', losses: 1 },
+  });
+  expect(Math.abs(signal.esn0Db - 15)).toBeLessThan(1);
+  expect(Math.abs(signal.carrierOffsetHz - 20e3)).toBeLessThan(100);
+});
+
+it('decodes DSR at a thousandth of its symbol rate', () => {
+  const link = createLink({
+    mode: 'dsr',
+    symbolRate: 9600,
+    sampleRate: 250e3,
+    channel: { esn0Db: 13, carrierOffsetHz: 400 },
+  });
+  link.run(5);
+  expect(link.receiver.status()).toMatchObject({ lock: { frame: true }, fec: { failed: 0 } });
 });

@@ -28,6 +28,7 @@ export interface FoundSignal {
 /** A try costs far more than tracking does. Above this symbol rate, only a share of the signal is searched. */
 const SEARCHED_SYMBOL_RATE = 1.5e6;
 const LEAST_SEARCHED_SHARE = 1 / 6;
+const LONG_REST_TRIES = 2.5;
 /** With the carrier further than this from the filter's centre, in symbol rates, the estimates are made again. */
 const WELL_CENTRED_TURNS = 0.007;
 
@@ -76,6 +77,10 @@ export class Acquisition {
   restart(): void {
     this.heldSamples = this.restUntilSeconds = 0;
     this.seen = { clock: false, carrier: false };
+  }
+
+  restLonger(fromSeconds: number): void {
+    this.restUntilSeconds = fromSeconds + LONG_REST_TRIES * this.restSeconds;
   }
 
   /** `expectedHz` is from the centre of the block. */

@@ -141,6 +141,12 @@ export class Demodulator {
     this.context.meter.balancing = this.settings.circular;
   }
 
+  /** The same after a long and costly look at some other signal, which must not be repeated back to back. */
+  giveUp(): void {
+    this.searchAgain();
+    this.acquisition.restLonger(this.headSeconds);
+  }
+
   restart(offsetHz: number): void {
     this.searchAgain();
     this.expectedHz = offsetHz;

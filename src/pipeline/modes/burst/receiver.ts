@@ -124,7 +124,7 @@ export class BurstReceiver implements ModeReceiver {
     };
     return {
       lock: { clock: this.isRecent('header'), carrier: this.isRecent('synced'), frame: sync.locked },
-      signal: this.signal,
+      signal: sync.locked ? this.signal : blankSignalStatus().signal,
       absolutePhase: this.phase && (sync.locked ? this.phase : { ...this.phase, state: 'unknown', degrees: null }),
       sync: { ...sync.status(), hits: synced, misses: totals.missed },
       fec: {

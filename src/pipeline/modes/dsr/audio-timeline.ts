@@ -1,10 +1,9 @@
-import { MONO_CHANNELS, STEREO_CHANNELS } from './format.js';
+import { ALL_CHANNELS, MONO_CHANNELS, STEREO_CHANNELS } from './format.js';
 
 /** Up to a millisecond of bad samples is bridged by a straight line. A longer fault fades out and in over as much. */
 const BRIDGE_FRAMES = 32;
 const BATCH_FRAMES = 640;
 const CAPACITY_FRAMES = BATCH_FRAMES + BRIDGE_FRAMES;
-const ALL_CHANNELS = 2 ** STEREO_CHANNELS - 1;
 
 /** The samples of all 32 channels, one frame for each frame's time, with the bad and the missing ones concealed. */
 export class AudioTimeline {

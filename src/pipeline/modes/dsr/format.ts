@@ -16,6 +16,8 @@ export const PAIR_BITS = 154;
 export const BLOCKS = 8;
 export const STEREO_CHANNELS = 16;
 export const MONO_CHANNELS = 32;
+/** A set of stereo channels has a bit for each. */
+export const ALL_CHANNELS = 2 ** STEREO_CHANNELS - 1;
 
 /** The frames in a service frame and in a scale factor frame. */
 export const GROUP_FRAMES = 64;

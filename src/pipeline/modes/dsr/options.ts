@@ -1,22 +1,10 @@
 import { Type, type Static } from '@sinclair/typebox';
-import { Choice, Group, Hertz } from '../../../common/schema.js';
+import { Choice, Group } from '../../../common/schema.js';
+import { carrierSchema } from '../../dsp/carrier-options.js';
 import { protectionProperties } from '../../sync/protection.js';
 
 export const DsrOptions = Group({
-  carrier: Group({
-    searchHz: Hertz({
-      minimum: 0,
-      maximum: 20e6,
-      default: 1.1e6,
-      description: 'How far from the expected place the carrier is looked for',
-    }),
-    bandwidthHz: Hertz({
-      minimum: 200,
-      maximum: 80e3,
-      default: 5000,
-      description: "The tracking loop's noise bandwidth. Widen it for an oscillator with much phase noise",
-    }),
-  }),
+  carrier: carrierSchema('1/2,000 of the symbol rate'),
   frameSync: Group({
     ...protectionProperties(4, 16),
     maxErrors: Type.Integer({

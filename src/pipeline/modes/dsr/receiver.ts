@@ -2,18 +2,18 @@ import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus } from '../../../common/status.js';
 import { countOf } from '../../../common/text.js';
 import { CarrierLoop } from '../../dsp/carrier-loop.js';
+import { searchHzOf } from '../../dsp/carrier-options.js';
 import { PowerLawSearch } from '../../dsp/carrier-search.js';
 import { Demodulator } from '../../dsp/demodulator.js';
 import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
 import { INTERRUPTED } from '../../sync/protection.js';
-import { AudioTimeline } from './audio-timeline.js';
+import { AudioDecoder } from './audio-decoder.js';
 import { ChannelList, programmeId, type Programme } from './channel-list.js';
-import { BLOCKS, FRAME_BITS, GROUP_FRAMES, ROLL_OFF, SERVICE_WORD_BITS, STEREO_CHANNELS } from './format.js';
+import { FRAME_BITS, ROLL_OFF, STEREO_CHANNELS } from './format.js';
 import type { DsrFrame } from './frame-unpacker.js';
 import { Framer } from './framer.js';
 import type { DsrOptions } from './options.js';
 import { ProgrammeStreams, type ChannelStatus } from './programme-streams.js';
-import { ScaleFactors } from './scale-factors.js';
 import { ServiceCycle } from './service-cycle.js';
 import { ServiceSync, type ServiceSyncStatus } from './service-sync.js';
 
@@ -23,17 +23,10 @@ export interface DsrPayload {
 }
 
 const ACQUISITION_SYMBOLS = 8192;
+/** In symbol rates. */
+const USUAL_LOOP_BANDWIDTH = 5e-4;
 /** Symbols that show no frames for this long are given up, and the carrier is searched for again. */
 const PATIENCE_FRAMES = 256;
-/** Silence is written this far behind the input, since frames from a new acquisition come late. */
-const SILENCE_LAG_FRAMES = 256;
-
-/** For each set of failed blocks, the stereo channels that they carry. */
-const CHANNELS_OF_BLOCKS = Uint16Array.from({ length: 2 ** BLOCKS }, (_, blocks) => {
-  let channels = 0;
-  for (let block = 0; block < BLOCKS; block++) if ((blocks >> block) & 1) channels |= 3 << (2 * block);
-  return channels;
-});
 
 export class DsrReceiver implements ModeReceiver {
   private readonly demodulator: Demodulator;
@@ -42,10 +35,8 @@ export class DsrReceiver implements ModeReceiver {
   private readonly service: ServiceSync;
   private readonly cycle: ServiceCycle;
   private readonly list = new ChannelList();
-  private readonly scales = new ScaleFactors();
-  private readonly audio: AudioTimeline;
+  private readonly audio: AudioDecoder;
   private readonly streams: ProgrammeStreams;
-  private readonly frameSeconds: number;
   private unlockedSymbols = 0;
   private seconds = 0;
 
@@ -55,12 +46,11 @@ export class DsrReceiver implements ModeReceiver {
   ) {
     const { workspace, symbolRate, sink } = context;
     const carrierSearch = new PowerLawSearch(4, ACQUISITION_SYMBOLS / 2);
-    this.frameSeconds = FRAME_BITS / symbolRate;
     this.demodulator = new Demodulator(
       context,
       {
         rollOff: ROLL_OFF,
-        searchHz: options.carrier.searchHz,
+        searchHz: searchHzOf(options.carrier, symbolRate),
         acquisitionSymbols: ACQUISITION_SYMBOLS,
         carrierSearch,
         circular: true,
@@ -69,7 +59,8 @@ export class DsrReceiver implements ModeReceiver {
       { start: () => this.startSymbols(), consume: (draining) => this.consumeSymbols(draining) },
     );
     const { symbols, oscillator } = this.demodulator;
-    this.carrier = new CarrierLoop(workspace, symbols, oscillator, 4, options.carrier.bandwidthHz / symbolRate);
+    const { bandwidthHz = USUAL_LOOP_BANDWIDTH * symbolRate } = options.carrier;
+    this.carrier = new CarrierLoop(workspace, symbols, oscillator, 4, bandwidthHz / symbolRate);
     this.framer = new Framer(context, options, symbols.i.length, (frame, seconds) => this.takeFrame(frame, seconds));
     this.cycle = new ServiceCycle((cycle) => {
       this.list.vote(cycle);
@@ -77,13 +68,13 @@ export class DsrReceiver implements ModeReceiver {
     });
     this.service = new ServiceSync(options.serviceSync, sink, this.cycle);
     this.streams = new ProgrammeStreams(sink);
-    this.audio = new AudioTimeline(this.frameSeconds, (batch) => this.streams.pushAudio(batch));
+    this.audio = new AudioDecoder(FRAME_BITS / symbolRate, this.streams);
   }
 
   process(block: SampleBlock): void {
     this.seconds = block.seconds + block.count / this.context.sampleRate;
     this.demodulator.process(block);
-    if (!this.service.protection.locked) this.audio.fillUntil(block.seconds - SILENCE_LAG_FRAMES * this.frameSeconds);
+    this.audio.keepTime(block.seconds);
   }
 
   restart(offsetHz: number | null): void {
@@ -95,8 +86,7 @@ export class DsrReceiver implements ModeReceiver {
 
   finish(seconds: number): void {
     this.demodulator.drain();
-    if (!this.service.protection.locked) this.audio.fillUntil(seconds);
-    this.audio.finish();
+    this.audio.finish(seconds);
     this.streams.flushData();
     if (this.streams.holdsAudio) this.releaseWithoutFullCycle();
   }
@@ -106,7 +96,7 @@ export class DsrReceiver implements ModeReceiver {
     const frame = framer.sync.locked;
     const { seen } = demodulator;
     const payload: DsrPayload = {
-      channels: this.streams.channels(this.scales.programmeData),
+      channels: this.streams.channels(this.audio.scales.programmeData),
       serviceSync: this.service.status(),
     };
     return {
@@ -146,26 +136,15 @@ export class DsrReceiver implements ModeReceiver {
   }
 
   private takeFrame(frame: DsrFrame, seconds: number): void {
-    const { service, scales } = this;
+    const { service } = this;
     service.push(frame.serviceBit, frame.failedBlocks === 0 && frame.correctedBits <= 1, seconds);
-    if (service.protection.state === 'search') return scales.clear();
-    const groupEnded = scales.push(
-      frame.informationBits,
-      (service.position + GROUP_FRAMES - SERVICE_WORD_BITS) % GROUP_FRAMES,
-    );
-    if (!service.protection.locked) return;
-    if (groupEnded) this.streams.pushData(scales.programmeData);
-    this.audio.push(
-      frame.samples,
-      scales.current.shifts,
-      CHANNELS_OF_BLOCKS[frame.failedBlocks] | scales.current.unknown,
-      seconds,
-    );
+    this.audio.push(frame, service.protection.locked ? service.position : null, seconds);
   }
 
   private dropSync(reason: string): void {
     this.framer.sync.abandon(this.seconds, reason);
     this.service.abandon(this.seconds);
+    this.audio.interrupt();
   }
 
   private announce(programmes: Programme[]): void {

@@ -1,5 +1,6 @@
 import { countOnes } from '../../fec/bits.js';
 import {
+  ALL_CHANNELS,
   GROUP_FRAMES,
   MONO_CHANNELS,
   PROGRAMME_DATA_BITS,
@@ -39,8 +40,6 @@ interface GroupScales {
   /** Bit c is set if stereo channel c + 1 has no usable shifts. */
   unknown: number;
 }
-
-const ALL_CHANNELS = 2 ** STEREO_CHANNELS - 1;
 
 /** Reads the channels' information bits, and gives each group of frames the shifts that were sent two groups before. */
 export class ScaleFactors {

@@ -109,17 +109,19 @@ export class Framer {
     const { capture, carrier } = this;
     const { symbols } = this.demodulator;
     if (this.captured !== null) return this.checkCapture(this.captured - this.headPosition);
+    if (capture.position > PATIENCE_FRAMES * FRAME_SYMBOLS) {
+      this.demodulator.giveUp();
+      return false;
+    }
+    // The queue is shortened in large steps, since each one moves all that is left.
+    if (capture.position - this.headPosition > 2 * CAPTURE_SYMBOLS) {
+      carrier.skip(CAPTURE_SYMBOLS);
+      this.headPosition += CAPTURE_SYMBOLS;
+    }
     const scanned = capture.position - this.headPosition;
     const count = Math.min(LONGEST_RUN, symbols.length - scanned);
     carrier.peek(scanned, count);
     this.captured = capture.scan(carrier.run, count);
-    if (this.captured !== null) return true;
-    // The queue is shortened in large steps, since each one moves all that is left.
-    if (scanned > 2 * CAPTURE_SYMBOLS) {
-      carrier.skip(CAPTURE_SYMBOLS);
-      this.headPosition += CAPTURE_SYMBOLS;
-    }
-    if (capture.position > PATIENCE_FRAMES * FRAME_SYMBOLS) this.demodulator.searchAgain();
     return count > 0;
   }
 

@@ -1,6 +1,5 @@
-import { UsageError } from '../../../common/errors.js';
 import { countOf } from '../../../common/text.js';
-import { formatHertz } from '../../../common/units.js';
+import { checkCarrierOptions } from '../../dsp/carrier-options.js';
 import type { Mode } from '../../mode.js';
 import { ROLL_OFF, SYMBOL_RATE } from './format.js';
 import { IsdbOptions } from './options.js';
@@ -27,12 +26,9 @@ export const isdbS: Mode<typeof IsdbOptions> = {
   },
   rollOff: () => ROLL_OFF,
   leastSamplesPerSymbol: () => 1 + ROLL_OFF,
-  checkOptions({ transmit, carrier: { bandwidthHz = 0 } }, symbolRate) {
+  checkOptions({ transmit, carrier }, symbolRate) {
     parseLayers(transmit.layers);
-    if (bandwidthHz > WIDEST_LOOP * symbolRate)
-      throw new UsageError(
-        `carrier.bandwidthHz is too wide for this symbol rate. Give at most ${formatHertz(WIDEST_LOOP * symbolRate)}.`,
-      );
+    checkCarrierOptions(carrier, symbolRate, WIDEST_LOOP);
   },
   createReceiver: (context, options) => new IsdbReceiver(context, options),
   createTransmitter({ files, random }, { transmit }) {

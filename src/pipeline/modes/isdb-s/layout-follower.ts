@@ -42,6 +42,11 @@ export class LayoutFollower {
     this.failuresInARow = 0;
   }
 
+  /** What follows may be another signal, for which an alarm does not hold. */
+  forgetAnnouncement(): void {
+    this.announced = this.lastParsed = null;
+  }
+
   /** Null until there has been a valid word. The reading is lent. */
   decode(superframe: Superframe, seconds: number, esn0Db: number): { tmcc: Tmcc; reading: Reading } | null {
     const word = this.readWord(superframe, seconds) ?? this.history.at(0);

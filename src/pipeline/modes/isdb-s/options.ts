@@ -1,25 +1,11 @@
 import { Type, type Static } from '@sinclair/typebox';
-import { Choice, Group, Hertz } from '../../../common/schema.js';
+import { Choice, Group } from '../../../common/schema.js';
+import { carrierSchema } from '../../dsp/carrier-options.js';
 import { absolutePhaseSchema } from '../../sync/absolute-phase-options.js';
 import { protectionProperties } from '../../sync/protection.js';
 
 export const IsdbOptions = Group({
-  carrier: Group({
-    searchHz: Type.Optional(
-      Hertz({
-        minimum: 0,
-        maximum: 100e6,
-        description: 'How far from the expected place the carrier is looked for; else 11% of the symbol rate',
-      }),
-    ),
-    bandwidthHz: Type.Optional(
-      Hertz({
-        minimum: 1,
-        maximum: 1e6,
-        description: "The tracking loop's noise bandwidth; else as wide as the C/N allows",
-      }),
-    ),
-  }),
+  carrier: carrierSchema('as wide as the C/N allows'),
   frameSync: Group({
     capture: Choice(['header', 'repeat-w1', 'repeat-w2'], {
       default: 'header',

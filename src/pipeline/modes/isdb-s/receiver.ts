@@ -1,6 +1,7 @@
 import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus, SyncCounters } from '../../../common/status.js';
 import { SYMBOL_SCALE } from '../../dsp/carrier-loop.js';
+import { searchHzOf } from '../../dsp/carrier-options.js';
 import { Demodulator } from '../../dsp/demodulator.js';
 import { plotPoints } from '../../dsp/planar.js';
 import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
@@ -26,7 +27,6 @@ export interface IsdbPayload {
 
 /** Enough to hold a header wherever it falls. */
 const ACQUISITION_SYMBOLS = 65536;
-const SEARCH_SYMBOL_RATES = 0.11;
 /** TMCC is readable well below this Es/N0. If it keeps failing above, the carrier sits on an alias of the pilots. */
 const TMCC_READABLE_DB = 1;
 const TMCC_FAILURES_TO_START_OVER = 3;
@@ -39,7 +39,7 @@ export class IsdbReceiver implements ModeReceiver {
   private seconds = 0;
 
   constructor(context: ReceiverContext, options: IsdbOptions) {
-    const searchHz = options.carrier.searchHz ?? SEARCH_SYMBOL_RATES * context.symbolRate;
+    const searchHz = searchHzOf(options.carrier, context.symbolRate);
     this.demodulator = new Demodulator(
       context,
       {
@@ -68,6 +68,7 @@ export class IsdbReceiver implements ModeReceiver {
   restart(offsetHz: number | null): void {
     this.demodulator.drain();
     this.framer.abandon(this.seconds, INTERRUPTED);
+    this.layout.forgetAnnouncement();
     this.demodulator.restart(offsetHz ?? 0);
   }
 

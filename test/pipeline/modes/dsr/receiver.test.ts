@@ -77,6 +77,14 @@ describe('acquisition', () => {
     expect(Math.abs(signal.clockOffsetPpm - clockOffsetPpm)).toBeLessThan(5);
   });
 
+  it('loses no audio while it looks for the service sync', () => {
+    const link = counterLink({ options: { serviceSync: { backward: 40 } } });
+    link.run(0.4);
+    const left = leftSide(link);
+    expect(left.length / RATE).toBeGreaterThan(0.4 - 0.007);
+    expect(breaksIn(left)).toEqual([]);
+  });
+
   it.each(['cu8', 'cs16', 'cf32'])('reads %s', (format) => {
     const link = counterLink({
       format,
