@@ -1,6 +1,6 @@
 // CPU and memory of every mode, on noisy signals whose output is checked, beside GNU Radio on the same files.
 // Arguments choose cases by a part of their name.
-import { readFileSync } from 'node:fs';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { SOFT_UNIT, StreamingViterbi } from '../src/pipeline/fec/viterbi.js';
 import { Workspace } from '../src/pipeline/kernels/workspace.js';
@@ -35,7 +35,8 @@ function typicalRun(path: string, signal: SpeedCase, seconds: number, runs = RUN
 
 /** In this thread, once the compiler has warmed up. */
 async function stageNanoseconds(path: string, signal: SpeedCase): Promise<Map<string, number>> {
-  const bytes = readFileSync(path);
+  const [file, piece] = [openSync(path, 'r'), new Uint8Array(2 ** 18)];
+  const piecesAThird = Math.min(1000, Math.floor(statSync(path).size / piece.length / 3));
   const ignore = (): void => undefined;
   const settings = {
     format: 'cs8',
@@ -49,14 +50,21 @@ async function stageNanoseconds(path: string, signal: SpeedCase): Promise<Map<st
     frame: ignore,
     event: ignore,
   });
-  const timeThird = (third: number): number => {
-    const [startMs, startSeconds] = [performance.now(), receiver.seconds];
-    receiver.push(bytes.subarray(Math.floor((third * bytes.length) / 3), Math.floor(((third + 1) * bytes.length) / 3)));
-    return (1e6 * (performance.now() - startMs)) / ((receiver.seconds - startSeconds) * signal.symbolRate);
+  const timeThird = (): number => {
+    const startSeconds = receiver.seconds;
+    let busyMs = 0;
+    for (let n = 0; n < piecesAThird; n++) {
+      readSync(file, piece);
+      busyMs -= performance.now();
+      receiver.push(piece);
+      busyMs += performance.now();
+    }
+    return (1e6 * busyMs) / ((receiver.seconds - startSeconds) * signal.symbolRate);
   };
-  timeThird(0);
-  const total = timeThird(1);
-  const shares = await profileStages(() => timeThird(2));
+  timeThird();
+  const total = timeThird();
+  const shares = await profileStages(timeThird);
+  closeSync(file);
   return new Map([...[...shares].map(([stage, share]): [string, number] => [stage, share * total]), ['all', total]]);
 }
 

@@ -48,7 +48,8 @@ export const CASES: SpeedCase[] = [
     symbolRate: 500e3,
     options: { gapSymbols: 30 },
     channel: { esn0Db: 14, carrierOffsetHz: 2e3, clockOffsetPpm: 50 },
-    seconds: 20,
+    // At 2,500 frames a second, the heap takes ten seconds to reach its working size.
+    seconds: 100,
     // Preamble, sync word, payload, CRC and gap.
     payloadBytesASecond: (32 * 500e3) / (16 + 16 + 128 + 8 + 30),
     mostCpu: 0.25,

@@ -3,14 +3,15 @@ import { Session } from 'node:inspector/promises';
 /** A stage, and the files and kernels that belong to it. The first match counts. */
 const STAGES: [string, RegExp][] = [
   ['input', /pipeline\/receiver\.|input-meter|spectrum-monitor/],
-  ['front end', /mixer|front-end|channelizer/],
-  ['acquisition', /acquisition|-search\./],
-  ['clock', /clock-loop|vernier|early-late/],
-  ['carrier', /carrier-loop|carrier-tracker|assembly\/(isdb-s-)?carrier/],
+  ['front end', /mixer|front-end|channelizer|oversampled-stream/],
+  ['acquisition', /acquisition|-search\.|header-fit|power-watch|narrowband\/(detector|carrier-finder|window-spectrum)/],
+  ['clock', /clock-|polyphase|vernier|early-late|symbol-sampler/],
+  ['carrier', /carrier/],
+  ['decisions', /burst\/(demodulator|reader|phase-resolver)|narrowband\/|-detector/],
   ['Viterbi', /viterbi/],
   ['Reed-Solomon', /reed-solomon/],
-  ['frames', /framer|unpacker|inner-decoder|outer-decoder|deframer|hdlc/],
-  ['payload', /timeline|programme-streams|scale-factors|service-|stream-router/],
+  ['frames', /framer|unpacker|inner-decoder|outer-decoder|assembly\/(dsr|isdb-s-payload)|ccsds\/frame-|hdlc/],
+  ['payload', /dsr\/(audio-|programme-|scale-|service-)|stream-router/],
 ];
 const REST = 'other';
 
@@ -32,11 +33,14 @@ export async function profileStages(work: () => void): Promise<Map<string, numbe
   const visit = (id: number, callerStage: string): void => {
     const { callFrame, hitCount = 0, children = [] } = byId.get(id)!;
     const where = callFrame.url.startsWith('wasm') ? callFrame.functionName : callFrame.url;
-    const own = /\/modes\/[^/]+\/receiver\./.test(where)
-      ? REST
-      : STAGES.find(([, pattern]) => pattern.test(where))?.[0];
+    const wiring = /\/modes\/[^/]+\/receiver\.|dsp\/demodulator\./.test(where);
+    const own = wiring ? REST : STAGES.find(([, pattern]) => pattern.test(where))?.[0];
     const stage = callerStage === 'acquisition' ? callerStage : (own ?? callerStage);
-    if (!/^\((program|idle)\)$/.test(callFrame.functionName) && !callFrame.url.startsWith('node:inspector'))
+    if (
+      !/^\((program|idle)\)$/.test(callFrame.functionName) &&
+      !callFrame.url.startsWith('node:') &&
+      callFrame.functionName !== 'read'
+    )
       hits.set(stage, hits.get(stage)! + hitCount);
     for (const child of children) visit(child, stage);
   };

@@ -4,7 +4,7 @@ import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { describeFileError, UsageError } from '../common/errors.js';
 
-const FILE_READ_BYTES = 512 * 1024;
+const FILE_READ_BYTES = 1024 * 1024;
 const NOTHING: Buffer = Buffer.alloc(0);
 
 /** A file, a pipe or a socket, read from front to back in bounded memory. */

@@ -57,8 +57,7 @@ export class SampleRing {
     view.setFloat64(at, firstSample, true);
     view.setUint32(at + 8, bytes.length, true);
     view.setUint32(at + 12, Number(afterBreak), true);
-    // Buffer's own copy: TypedArray.set moves shared memory a word at a time, several times slower.
-    Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).copy(data, at + HEADER_BYTES);
+    data.set(bytes, at + HEADER_BYTES);
     Atomics.add(control, WRITTEN, skipped + size);
     this.wakeReader();
     return true;

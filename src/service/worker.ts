@@ -10,7 +10,7 @@ import { SampleRing, type SampleRecord } from './ring.js';
 
 const PAYLOAD_INTERVAL_MS = 40;
 const REPORT_INTERVAL_MS = 100;
-const LARGEST_BATCH_BYTES = 512 * 1024;
+const LARGEST_BATCH_BYTES = 1024 * 1024;
 const LOAD_MEMORY_SECONDS = 2;
 
 class ReceiverThread {

@@ -5,7 +5,7 @@ import { SpectrumSearch, type CarrierEstimate, type CarrierSearch } from './carr
 import { ClockSearch, LARGEST_CLOCK_OFFSET, type ClockEstimate } from './clock-search.js';
 import type { FrontEnd } from './front-end.js';
 import { MIXER_STEPS, type Mixer } from './mixer.js';
-import { allocateFloats, allocateIntegers, PlanarQueue, type Planar } from './planar.js';
+import { allocateFloats, allocateIntegers, PlanarQueue, type Placed } from './planar.js';
 import type { PolyphaseFilter } from './polyphase-filter.js';
 
 export interface AcquisitionSettings {
@@ -40,7 +40,7 @@ export class Acquisition {
   private readonly held: Uint8Array;
   private readonly memory: Uint8Array;
   private readonly samples: PlanarQueue<Int16Array>;
-  private readonly symbols: Planar;
+  private readonly symbols: Placed;
   private readonly spectrumSearch: SpectrumSearch;
   private readonly clockSearch: ClockSearch;
   private readonly neededSamples: number;

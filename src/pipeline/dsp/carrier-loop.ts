@@ -2,7 +2,7 @@ import { clamp } from '../../common/units.js';
 import { addressOf, type Address, type Workspace } from '../kernels/workspace.js';
 import { Average } from './average.js';
 import type { CarrierEstimate } from './carrier-search.js';
-import { allocateIntegers, plotPoints, type Planar, type PlanarQueue } from './planar.js';
+import { allocateIntegers, plotPoints, type Placed, type PlanarQueue } from './planar.js';
 
 interface CarrierKernels {
   track(
@@ -66,7 +66,7 @@ const COLLAPSE = 0.25;
 /** Tracks the carrier of BPSK (on the I axis) or QPSK (on the diagonals), by soft decisions. */
 export class CarrierLoop {
   /** What `track` gave, on the scale of SYMBOL_SCALE. */
-  readonly output: Planar<Int16Array>;
+  readonly output: Placed<Int16Array>;
   private readonly kernels: CarrierKernels;
   private readonly blockSymbols: number;
   private readonly gains: { phaseGain: number; frequencyGain: number };
@@ -97,7 +97,7 @@ export class CarrierLoop {
     const { symbols, output, gains } = this;
     const count = draining ? symbols.length : symbols.length - (symbols.length % OUTPUT_MULTIPLE);
     if (count === 0) return 0;
-    const [i, q] = [addressOf(symbols.i, symbols.head), addressOf(symbols.q, symbols.head)];
+    const [i, q] = [symbols.iAt(symbols.head), symbols.qAt(symbols.head)];
     this.kernels.track(
       i,
       q,
@@ -107,8 +107,8 @@ export class CarrierLoop {
       this.oscillator.address,
       gains.phaseGain,
       gains.frequencyGain,
-      addressOf(output.i),
-      addressOf(output.q),
+      output.iAt(0),
+      output.qAt(0),
     );
     symbols.head += count;
     this.outputCount = count;

@@ -1,7 +1,7 @@
 import { clamp } from '../../common/units.js';
 import { addressOf, type Workspace } from '../kernels/workspace.js';
 import { LARGEST_CLOCK_OFFSET, type ClockEstimate } from './clock-search.js';
-import { allocateFloats, type Planar, type PlanarQueue } from './planar.js';
+import { allocateFloats, type Placed, type PlanarQueue } from './planar.js';
 import type { PolyphaseFilter, PolyphaseKernels } from './polyphase-filter.js';
 import { SymbolMeter } from './symbol-meter.js';
 
@@ -26,7 +26,7 @@ export class ClockLoop {
   samplesPerSymbol: number;
 
   private readonly kernels: PolyphaseKernels;
-  private readonly midpoints: Planar;
+  private readonly midpoints: Placed;
   private readonly sums: Float32Array;
   /** Gardner's error for a clean signal, for each symbol that the timing is off. */
   private readonly slope: number;
@@ -90,10 +90,10 @@ export class ClockLoop {
     const count = this.sparse && this.memoryBlocks > SETTLED_BLOCKS ? SPARSE_SYMBOLS : CLOCK_BLOCK_SYMBOLS - 4;
     this.filter.run(samples, this.position + samplesPerSymbol / 2, samplesPerSymbol, this.gain, midpoints, 0, count);
     this.kernels.measureSymbols(
-      addressOf(symbols.i, symbols.tail),
-      addressOf(symbols.q, symbols.tail),
-      addressOf(midpoints.i),
-      addressOf(midpoints.q),
+      symbols.iAt(symbols.tail),
+      symbols.qAt(symbols.tail),
+      midpoints.iAt(0),
+      midpoints.qAt(0),
       count,
       addressOf(sums),
     );

@@ -1,6 +1,6 @@
 import { addressOf, type Workspace } from '../kernels/workspace.js';
 import { Fourier, phaseOfLine } from './fourier.js';
-import { allocateFloats, type Planar, type PlanarQueue } from './planar.js';
+import { allocateFloats, type Placed, type PlanarQueue } from './planar.js';
 import type { PolyphaseFilter, PolyphaseKernels } from './polyphase-filter.js';
 
 export interface ClockEstimate {
@@ -27,7 +27,7 @@ const LEAST_QUARTER_SHARE = 0.35;
 export class ClockSearch {
   private readonly segments: number;
   private readonly fourier: Fourier;
-  private readonly scratch: Planar;
+  private readonly scratch: Placed;
   private readonly powers: Float32Array;
   private readonly kernels: PolyphaseKernels;
 

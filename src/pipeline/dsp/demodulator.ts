@@ -27,8 +27,6 @@ export interface SymbolConsumer {
   consume(draining: boolean): void;
 }
 
-/** 128 fractions of a sample keep the timing's rounding more than 45 dB down. */
-const PHASE_BITS = 7;
 /** The mixer follows when the carrier has drifted this far, in symbol rates, from the matched filter's centre. */
 const RECENTRE_TURNS = 0.008;
 /** Past this many turns in a block, even BPSK averages to a round shape. */
@@ -70,7 +68,7 @@ export class Demodulator {
     const samplesPerSymbol = this.frontEnd.sampleRate / symbolRate;
     // Past 1.5 / rollOff symbols either way, the pulse has less than a thousandth of its energy.
     const pulse = (time: number): number => rootRaisedCosine(time / samplesPerSymbol, rollOff);
-    this.filter = new PolyphaseFilter(workspace, pulse, (3 / rollOff) * samplesPerSymbol, PHASE_BITS);
+    this.filter = new PolyphaseFilter(workspace, pulse, (3 / rollOff) * samplesPerSymbol);
     this.mixer = new Mixer(workspace, this.frontEnd.format, this.frontEnd.correction);
     this.clock = new ClockLoop(workspace, this.filter, samplesPerSymbol, symbolRate, rollOff);
     this.acquisition = new Acquisition(context, settings, this.frontEnd, this.mixer, this.filter);

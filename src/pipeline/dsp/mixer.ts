@@ -75,7 +75,7 @@ export class Mixer {
     const bias = this.format === 'cu8' ? -128 : 0;
     const word = (dc: number): number => clamp(Math.round(32768 * dc) + bias, -32768, 32767) & 0xffff;
     const dcPair = word(dcI) | (word(dcQ) << 16);
-    const [table, i, q] = [addressOf(this.table), addressOf(output.i, output.tail), addressOf(output.q, output.tail)];
+    const [table, i, q] = [addressOf(this.table), output.iAt(output.tail), output.qAt(output.tail)];
     if (this.format === 'cs16') this.kernels.mixWords(input, count, dcPair, table, this.index, i, q);
     else this.kernels.mixBytes(input, count, this.format === 'cu8' ? 0x80 : 0, dcPair, table, this.index, i, q);
     this.index = (this.index + count) % MIXER_STEPS;

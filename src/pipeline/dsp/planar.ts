@@ -1,4 +1,4 @@
-import type { Workspace } from '../kernels/workspace.js';
+import type { Address, Workspace } from '../kernels/workspace.js';
 
 /** A complex signal, with I and Q in arrays of their own. */
 export interface Planar<Rail = Float32Array> {
@@ -6,25 +6,40 @@ export interface Planar<Rail = Float32Array> {
   q: Rail;
 }
 
-export function allocateFloats(workspace: Workspace, length: number): Planar {
-  return { i: workspace.allocate(Float32Array, length), q: workspace.allocate(Float32Array, length) };
+/** A signal in a workspace. It remembers its addresses: asking an array for one costs as much as filtering five symbols. */
+export class Placed<Rail extends Float32Array | Int16Array = Float32Array> implements Planar<Rail> {
+  readonly i: Rail;
+  readonly q: Rail;
+  private readonly iStart: Address;
+  private readonly qStart: Address;
+  private readonly valueBytes: number;
+
+  constructor({ i, q }: Planar<Rail>) {
+    [this.i, this.q] = [i, q];
+    [this.iStart, this.qStart, this.valueBytes] = [i.byteOffset, q.byteOffset, i.BYTES_PER_ELEMENT];
+  }
+
+  iAt(index: number): Address {
+    return this.iStart + index * this.valueBytes;
+  }
+
+  qAt(index: number): Address {
+    return this.qStart + index * this.valueBytes;
+  }
 }
 
-export function allocateIntegers(workspace: Workspace, length: number): Planar<Int16Array> {
-  return { i: workspace.allocate(Int16Array, length), q: workspace.allocate(Int16Array, length) };
+export function allocateFloats(workspace: Workspace, length: number): Placed {
+  return new Placed({ i: workspace.allocate(Float32Array, length), q: workspace.allocate(Float32Array, length) });
+}
+
+export function allocateIntegers(workspace: Workspace, length: number): Placed<Int16Array> {
+  return new Placed({ i: workspace.allocate(Int16Array, length), q: workspace.allocate(Int16Array, length) });
 }
 
 /** A planar buffer that is filled at the tail and read from the head. */
-export class PlanarQueue<Rail extends Float32Array | Int16Array = Float32Array> implements Planar<Rail> {
-  readonly i: Rail;
-  readonly q: Rail;
+export class PlanarQueue<Rail extends Float32Array | Int16Array = Float32Array> extends Placed<Rail> {
   head = 0;
   tail = 0;
-
-  constructor({ i, q }: Planar<Rail>) {
-    this.i = i;
-    this.q = q;
-  }
 
   get length(): number {
     return this.tail - this.head;

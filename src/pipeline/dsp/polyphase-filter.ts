@@ -1,5 +1,5 @@
 import { addressOf, type Address, type Workspace } from '../kernels/workspace.js';
-import type { Planar } from './planar.js';
+import type { Placed } from './planar.js';
 
 export interface PolyphaseKernels {
   filterAt(
@@ -7,7 +7,6 @@ export interface PolyphaseKernels {
     q: Address,
     bank: Address,
     tapCount: number,
-    phaseBits: number,
     start: number,
     step: number,
     gain: number,
@@ -19,6 +18,8 @@ export interface PolyphaseKernels {
   measureSymbols(i: Address, q: Address, midI: Address, midQ: Address, count: number, sums: Address): void;
 }
 
+/** As in the kernel. So many fractions of a sample keep the timing's rounding more than 50 dB down. */
+const PHASES = 256;
 /** With a row's taps adding up to no more than this, no 16-bit input can overflow the 32-bit sum. */
 const LARGEST_ROW_SUM = 65000;
 
@@ -28,54 +29,47 @@ export class PolyphaseFilter {
   /** The pulse's centre lies this many samples after a position. */
   readonly delay: number;
   private readonly kernels: PolyphaseKernels;
-  private readonly bank: Int16Array;
+  private readonly bank: Address;
   private readonly scale: number;
 
   /** `pulse` takes a time in input samples, and is cut to at least `span` of them. */
-  constructor(
-    workspace: Workspace,
-    pulse: (time: number) => number,
-    span: number,
-    private readonly phaseBits: number,
-  ) {
+  constructor(workspace: Workspace, pulse: (time: number) => number, span: number) {
     const tapCount = Math.max(16, 8 * Math.ceil(span / 8));
-    const phases = 2 ** phaseBits;
     this.kernels = workspace.kernels('polyphase');
     this.tapCount = tapCount;
     this.delay = tapCount / 2 - 1;
     // The kernel rounds a position down to its row, so each row is made for the middle of its range.
-    const rows = Array.from({ length: phases }, (_, phase) =>
-      Array.from({ length: tapCount }, (_, k) => pulse(k - this.delay - (phase + 0.5) / phases)),
+    const rows = Array.from({ length: PHASES }, (_, phase) =>
+      Array.from({ length: tapCount }, (_, k) => pulse(k - this.delay - (phase + 0.5) / PHASES)),
     );
     const largestSum = Math.max(...rows.map((row) => row.reduce((sum, tap) => sum + Math.abs(tap), 0)));
     const largestTap = Math.max(...rows.map((row) => Math.max(...row)));
     this.scale = Math.min(LARGEST_ROW_SUM / largestSum, 32767 / largestTap);
-    this.bank = workspace.allocate(Int16Array, phases * tapCount);
-    this.bank.set(rows.flat().map((tap) => Math.round(tap * this.scale)));
+    const bank = workspace.allocate(Int16Array, PHASES * tapCount);
+    bank.set(rows.flat().map((tap) => Math.round(tap * this.scale)));
+    this.bank = addressOf(bank);
   }
 
   /** Output `at` + n is the filter at position start + n·step. It may write up to three past the count. */
   run(
-    input: Planar<Int16Array>,
+    input: Placed<Int16Array>,
     start: number,
     step: number,
     gain: number,
-    output: Planar,
+    output: Placed,
     at: number,
     count: number,
   ): void {
-    const { bank, tapCount, phaseBits } = this;
     this.kernels.filterAt(
-      addressOf(input.i),
-      addressOf(input.q),
-      addressOf(bank),
-      tapCount,
-      phaseBits,
+      input.iAt(0),
+      input.qAt(0),
+      this.bank,
+      this.tapCount,
       start,
       step,
       gain / this.scale,
-      addressOf(output.i, at),
-      addressOf(output.q, at),
+      output.iAt(at),
+      output.qAt(at),
       count,
     );
   }

@@ -49,9 +49,5 @@ export class Workspace {
 }
 
 export function addressOf(array: { byteOffset: number; BYTES_PER_ELEMENT: number }, index = 0): Address {
-  // Each common type has a line of its own, where the compiler sees only that type and needs no lookups.
-  if (array instanceof Float32Array) return array.byteOffset + 4 * index;
-  if (array instanceof Int16Array) return array.byteOffset + 2 * index;
-  if (array instanceof Uint8Array) return array.byteOffset + index;
   return array.byteOffset + array.BYTES_PER_ELEMENT * index;
 }

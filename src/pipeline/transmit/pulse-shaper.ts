@@ -1,4 +1,4 @@
-import { allocateFloats, allocateIntegers, PlanarQueue, type Planar } from '../dsp/planar.js';
+import { allocateFloats, allocateIntegers, PlanarQueue, type Placed, type Planar } from '../dsp/planar.js';
 import { PolyphaseFilter } from '../dsp/polyphase-filter.js';
 import { rootRaisedCosine } from '../dsp/pulses.js';
 import { Quantiser } from '../dsp/quantiser.js';
@@ -6,7 +6,6 @@ import type { Workspace } from '../kernels/workspace.js';
 import type { Transmitter } from './transmitter.js';
 
 const SPAN_SYMBOLS = 16;
-const PHASE_BITS = 9;
 /** What 1.0 becomes in the filter's input. It leaves room for symbols of up to four times that. */
 const SYMBOL_UNIT = 8192;
 const RUN_SYMBOLS = 4096;
@@ -28,7 +27,7 @@ export class PulseShaper {
     rollOff: number,
     private position: number,
   ) {
-    this.filter = new PolyphaseFilter(workspace, (time) => rootRaisedCosine(time, rollOff), SPAN_SYMBOLS, PHASE_BITS);
+    this.filter = new PolyphaseFilter(workspace, (time) => rootRaisedCosine(time, rollOff), SPAN_SYMBOLS);
     this.quantiser = new Quantiser(workspace);
     this.scratch = allocateFloats(workspace, RUN_SYMBOLS);
     this.symbols = new PlanarQueue(allocateIntegers(workspace, RUN_SYMBOLS + 2 * SPAN_SYMBOLS));
@@ -37,7 +36,7 @@ export class PulseShaper {
   }
 
   /** Returns how many samples it wrote: fewer than `count` only when the transmitter has ended. */
-  shape(output: Planar, count: number, symbolsPerSample: number): number {
+  shape(output: Placed, count: number, symbolsPerSample: number): number {
     let written = 0;
     while (written < count) {
       const length = Math.min(

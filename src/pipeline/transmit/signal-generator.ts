@@ -1,7 +1,7 @@
 import { BYTES_PER_SAMPLE, type SampleFormat } from '../../common/samples.js';
 import { fromDecibels } from '../../common/units.js';
 import { Baseband } from '../dsp/baseband.js';
-import { allocateFloats, type Planar } from '../dsp/planar.js';
+import { allocateFloats, type Placed } from '../dsp/planar.js';
 import { Quantiser } from '../dsp/quantiser.js';
 import { addressOf, Workspace } from '../kernels/workspace.js';
 import { Noise } from './noise.js';
@@ -59,7 +59,7 @@ export class SignalGenerator {
   private readonly baseband: Baseband;
   private readonly quantiser: Quantiser;
   private readonly noise: Noise;
-  private readonly samples: Planar;
+  private readonly samples: Placed;
   private readonly bytes: Uint8Array;
   private phaseTurns = 0;
 

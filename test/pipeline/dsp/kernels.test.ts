@@ -103,7 +103,7 @@ it.each([
 
 it.each([1.35, 1.953, 5.7])('filters between samples, at %d a symbol', (samplesPerSymbol) => {
   const pulse = (time) => rootRaisedCosine(time / samplesPerSymbol, 0.35);
-  const filter = new PolyphaseFilter(workspace, pulse, 8 * samplesPerSymbol, 7);
+  const filter = new PolyphaseFilter(workspace, pulse, 8 * samplesPerSymbol);
   const [input, output] = [filled(allocateIntegers(workspace, COUNT), 32767), allocateFloats(workspace, 200)];
   filter.run(input, 2.71, samplesPerSymbol, 1 / 32768, output, 0, 200);
   const sum = (rail, position) =>

@@ -28,11 +28,14 @@ function decide(v: v128): v128 {
 export function derotate(i: usize, q: usize, count: i32, phase: f64, frequency: f64, outI: usize, outQ: usize): void {
   const scale = f32x4.splat(SYMBOL_SCALE);
   const turns = rampOfTurns(phase, frequency);
-  const step = rampOfTurns(4 * frequency, 0);
-  const stepCos = cosineOfTurns(step),
-    stepSin = sineOfTurns(step);
-  const doubleCos = subtractProducts(stepCos, stepCos, stepSin, stepSin),
-    doubleSin = addProducts(stepCos, stepSin, stepCos, stepSin);
+  // One evaluation gives the sine and the cosine of both four and eight symbols' turn.
+  const steps = sineOfTurns(
+    f32x4.add(f32x4.mul(f32x4.splat(<f32>frequency), f32x4(4, 4, 8, 8)), f32x4(0, 0.25, 0, 0.25)),
+  );
+  const stepSin = v128.shuffle<f32>(steps, steps, 0, 0, 0, 0),
+    stepCos = v128.shuffle<f32>(steps, steps, 1, 1, 1, 1);
+  const doubleSin = v128.shuffle<f32>(steps, steps, 2, 2, 2, 2),
+    doubleCos = v128.shuffle<f32>(steps, steps, 3, 3, 3, 3);
   // Two oscillators, four symbols apart, so that neither waits for the other's multiplications.
   let cos = f32x4.mul(cosineOfTurns(turns), scale),
     sin = f32x4.mul(sineOfTurns(turns), scale);

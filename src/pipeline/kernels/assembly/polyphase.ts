@@ -1,72 +1,87 @@
 // A filter that is evaluated at any real position of its input: matched filter and interpolator in one.
 //
-// Input is planar i16, output planar f32. The bank holds 2^phaseBits rows of i16 taps, one for each fraction of a
-// sample; a row's length is a multiple of 8, and at least 16. Positions are 32.32 fixed point.
+// Input is planar i16, output planar f32. The bank holds 256 rows of i16 taps, one for each fraction of a sample; a
+// row's length is a multiple of 8. Positions are 32.32 fixed point, and count i16 from the start of memory, which
+// saves the inner loop a register.
 import { addProducts, highHalves, highWords, lowHalves, lowWords, sumOfFloats } from './vectors';
 
 const ONE: f64 = 4294967296;
+const PHASE_SHIFT = 24;
+
+function sampleAt(position: u64): usize {
+  return (<usize>(position >> 32)) << 1;
+}
+
+function rowAt(bank: usize, position: u64, rowBytes: i32): usize {
+  return bank + ((<u32>position) >> PHASE_SHIFT) * rowBytes;
+}
+
+function dot8(input: usize, row: usize): v128 {
+  return i32x4.dot_i16x8_s(v128.load(input), v128.load(row));
+}
 
 function dot16(input: usize, first: v128, second: v128): v128 {
   return i32x4.add(i32x4.dot_i16x8_s(v128.load(input), first), i32x4.dot_i16x8_s(v128.load(input, 16), second));
-}
-
-function dotRow(input: usize, row: usize, rowBytes: i32): v128 {
-  let sum = dot16(input, v128.load(row), v128.load(row, 16));
-  for (let at = 32; at < rowBytes; at += 16) {
-    sum = i32x4.add(sum, i32x4.dot_i16x8_s(v128.load(input + at), v128.load(row + at)));
-  }
-  return sum;
 }
 
 function foldPair(a: v128, b: v128): v128 {
   return i32x4.add(lowWords(a, b), highWords(a, b));
 }
 
-function storeFour(output: usize, ab: v128, cd: v128, gain: v128): void {
-  v128.store(output, f32x4.mul(f32x4.convert_i32x4_s(i32x4.add(lowHalves(ab, cd), highHalves(ab, cd))), gain));
+/** One output of 16 taps, as partial sums of I, Q, I, Q. */
+function sums16(position: u64, toQ: usize, bank: usize): v128 {
+  const i = sampleAt(position),
+    row = rowAt(bank, position, 32);
+  const first = v128.load(row),
+    second = v128.load(row, 16);
+  return foldPair(dot16(i, first, second), dot16(i + toQ, first, second));
 }
 
-function byteOffset(position: u64): usize {
-  return (<usize>(position >> 32)) << 1;
+/** From two outputs' partial sums, their I and then their Q. */
+function finishPair(a: v128, b: v128, gain: v128): v128 {
+  return f32x4.mul(f32x4.convert_i32x4_s(foldPair(a, b)), gain);
 }
 
-function rowAt(bank: usize, position: u64, phaseShift: u32, rowBytes: i32): usize {
-  return bank + ((<u32>position) >> phaseShift) * rowBytes;
+function storeFour(outI: usize, outQ: usize, ab: v128, cd: v128): void {
+  v128.store(outI, lowHalves(ab, cd));
+  v128.store(outQ, highHalves(ab, cd));
 }
 
-function filterRun(
-  i: usize,
-  q: usize,
-  bank: usize,
-  rowBytes: i32,
-  phaseShift: u32,
+/** The length that the fast modes use, without an inner loop. */
+function filter16(
   position: u64,
   step: u64,
+  toQ: usize,
+  bank: usize,
   gain: v128,
   outI: usize,
   outQ: usize,
   count: i32,
 ): void {
-  for (let at = 0; at < 4 * count; at += 16) {
-    const rowA = rowAt(bank, position, phaseShift, rowBytes),
-      a = byteOffset(position);
-    position += step;
-    const rowB = rowAt(bank, position, phaseShift, rowBytes),
-      b = byteOffset(position);
-    position += step;
-    const firstI = foldPair(dotRow(i + a, rowA, rowBytes), dotRow(i + b, rowB, rowBytes));
-    const firstQ = foldPair(dotRow(q + a, rowA, rowBytes), dotRow(q + b, rowB, rowBytes));
-    const rowC = rowAt(bank, position, phaseShift, rowBytes),
-      c = byteOffset(position);
-    position += step;
-    const rowD = rowAt(bank, position, phaseShift, rowBytes),
-      d = byteOffset(position);
-    position += step;
-    const secondI = foldPair(dotRow(i + c, rowC, rowBytes), dotRow(i + d, rowD, rowBytes));
-    const secondQ = foldPair(dotRow(q + c, rowC, rowBytes), dotRow(q + d, rowD, rowBytes));
-    storeFour(outI + at, firstI, secondI, gain);
-    storeFour(outQ + at, firstQ, secondQ, gain);
+  for (const end = outI + 4 * count; outI < end; outI += 16, outQ += 16, position += step) {
+    const a = sums16(position, toQ, bank);
+    const ab = finishPair(a, sums16((position += step), toQ, bank), gain);
+    const c = sums16((position += step), toQ, bank);
+    storeFour(outI, outQ, ab, finishPair(c, sums16((position += step), toQ, bank), gain));
   }
+}
+
+function filterPair(position: u64, step: u64, toQ: usize, bank: usize, rowBytes: i32, gain: v128): v128 {
+  let a = sampleAt(position),
+    rowA = rowAt(bank, position, rowBytes);
+  let b = sampleAt(position + step),
+    rowB = rowAt(bank, position + step, rowBytes);
+  let aI = i32x4.splat(0),
+    aQ = aI,
+    bI = aI,
+    bQ = aI;
+  for (const end = a + rowBytes; a < end; a += 16, b += 16, rowA += 16, rowB += 16) {
+    aI = i32x4.add(aI, dot8(a, rowA));
+    aQ = i32x4.add(aQ, dot8(a + toQ, rowA));
+    bI = i32x4.add(bI, dot8(b, rowB));
+    bQ = i32x4.add(bQ, dot8(b + toQ, rowB));
+  }
+  return finishPair(foldPair(aI, aQ), foldPair(bI, bQ), gain);
 }
 
 /** Output n has its first tap at input position start + n·step. The count is rounded up to 4. */
@@ -75,7 +90,6 @@ export function filterAt(
   q: usize,
   bank: usize,
   tapCount: i32,
-  phaseBits: i32,
   start: f64,
   step: f64,
   gain: f32,
@@ -83,11 +97,14 @@ export function filterAt(
   outQ: usize,
   count: i32,
 ): void {
-  const position = <u64>(start * ONE);
   const stride = <u64>(step * ONE + 0.5);
-  // With the row's length a constant, the compiler drops the inner loop for the case that the fast modes use.
-  if (tapCount == 16) filterRun(i, q, bank, 32, 32 - phaseBits, position, stride, f32x4.splat(gain), outI, outQ, count);
-  else filterRun(i, q, bank, 2 * tapCount, 32 - phaseBits, position, stride, f32x4.splat(gain), outI, outQ, count);
+  const scale = f32x4.splat(gain);
+  let position = ((<u64>i) << 31) + <u64>(start * ONE);
+  if (tapCount == 16) return filter16(position, stride, q - i, bank, scale, outI, outQ, count);
+  for (let at = 0; at < 4 * count; at += 16, position += 4 * stride) {
+    const ab = filterPair(position, stride, q - i, bank, 2 * tapCount, scale);
+    storeFour(outI + at, outQ + at, ab, filterPair(position + 2 * stride, stride, q - i, bank, 2 * tapCount, scale));
+  }
 }
 
 /**

@@ -1,4 +1,4 @@
-import type { Planar } from '../../dsp/planar.js';
+import type { Placed } from '../../dsp/planar.js';
 import { reverseBits } from '../../fec/bits.js';
 import { addressOf, type Address, type Workspace } from '../../kernels/workspace.js';
 import { BLOCK_CODE, FRAME_BITS, MONO_CHANNELS, PAIR_BITS, SCRAMBLERS } from './format.js';
@@ -67,6 +67,7 @@ export class FrameUnpacker {
   private readonly tables: Address;
   private readonly report: Int32Array;
   private readonly frame: DsrFrame;
+  private readonly at: Record<'a' | 'b' | 'samples' | 'report', Address>;
   private previousSigns = 0;
 
   constructor(workspace: Workspace, mostSymbols: number, framesKept: number) {
@@ -77,15 +78,21 @@ export class FrameUnpacker {
     this.tables = buildTables(workspace);
     this.report = workspace.allocate(Int32Array, 5);
     const samples = workspace.allocate(Int16Array, MONO_CHANNELS);
+    this.at = {
+      a: addressOf(this.a),
+      b: addressOf(this.b),
+      samples: addressOf(samples),
+      report: addressOf(this.report),
+    };
     this.frame = { samples, informationBits: 0, failedBlocks: 0, correctedBlocks: 0, correctedBits: 0, serviceBit: 0 };
   }
 
   /** `count` is a multiple of 64, but for the last time. */
-  append({ i, q }: Planar<Int16Array>, count: number): void {
+  append(symbols: Placed<Int16Array>, count: number): void {
     const at = this.length >> 3;
     this.previousSigns = this.kernels.sliceSteps(
-      addressOf(i),
-      addressOf(q),
+      symbols.iAt(0),
+      symbols.qAt(0),
       count,
       this.previousSigns,
       addressOf(this.a, at),
@@ -104,24 +111,24 @@ export class FrameUnpacker {
   }
 
   barkerErrors(bit: number, inverted: boolean): number {
-    return this.kernels.barkerErrors(addressOf(inverted ? this.b : this.a), addressOf(inverted ? this.a : this.b), bit);
+    return this.kernels.barkerErrors(inverted ? this.at.b : this.at.a, inverted ? this.at.a : this.at.b, bit);
   }
 
   bestBarkerPlace(bit: number, frames: number): number {
-    return this.kernels.bestBarkerPlace(addressOf(this.a), addressOf(this.b), bit, frames);
+    return this.kernels.bestBarkerPlace(this.at.a, this.at.b, bit, frames);
   }
 
   /** The frame is lent until the next call. */
   unpack(bit: number, inverted: boolean, mostErrors: number): DsrFrame {
     const { frame, report } = this;
     this.kernels.unpackFrame(
-      addressOf(inverted ? this.b : this.a),
-      addressOf(inverted ? this.a : this.b),
+      inverted ? this.at.b : this.at.a,
+      inverted ? this.at.a : this.at.b,
       bit,
       this.tables,
       mostErrors,
-      addressOf(frame.samples),
-      addressOf(report),
+      this.at.samples,
+      this.at.report,
     );
     frame.informationBits = report[0];
     frame.failedBlocks = report[1];

@@ -1,6 +1,6 @@
 import type { SignalStatus } from '../../../common/status.js';
 import { Average, RecentMean } from '../../dsp/average.js';
-import type { Planar } from '../../dsp/planar.js';
+import type { Placed } from '../../dsp/planar.js';
 import { countOnes } from '../../fec/bits.js';
 import type { ReceiverContext } from '../../mode.js';
 import { SyncProtection } from '../../sync/protection.js';
@@ -49,7 +49,7 @@ export class Framer {
   }
 
   /** `seconds` is when the first of the symbols was sent. It stops at a loss of sync, so that the caller sees it. */
-  push(symbols: Planar<Int16Array>, count: number, seconds: number): void {
+  push(symbols: Placed<Int16Array>, count: number, seconds: number): void {
     const { unpacker, sync } = this;
     const { symbolRate } = this.context;
     this.nextBit = unpacker.discardBefore(this.nextBit);

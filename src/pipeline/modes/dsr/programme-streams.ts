@@ -76,7 +76,7 @@ export class ProgrammeStreams {
     }
     if (this.scratch.length < 2 * frames) this.scratch = new Int16Array(2 * frames);
     for (const { programme, sides, audio } of this.outlets) {
-      for (let side = 0; side < sides; side++) this.extract(batch, programme.firstChannel + side, side, sides);
+      this.extract(batch, programme.firstChannel, sides);
       this.sink.stream(audio, new Uint8Array(this.scratch.buffer, 0, 2 * sides * frames));
     }
   }
@@ -116,15 +116,18 @@ export class ProgrammeStreams {
     return this.peaks[channel] < 1 ? null : Math.round(10 * toDecibels((this.peaks[channel] / 32768) ** 2)) / 10;
   }
 
-  private extract(batch: Int16Array, channel: number, side: number, sides: number): void {
+  private extract(batch: Int16Array, channel: number, sides: number): void {
     const { scratch } = this;
-    let peak = 0;
-    for (let from = channel, to = side; from < batch.length; from += MONO_CHANNELS, to += sides) {
-      const sample = batch[from];
-      scratch[to] = sample;
-      const magnitude = sample ^ (sample >> 31);
-      if (magnitude > peak) peak = magnitude;
+    let [left, right] = [0, 0];
+    for (let from = channel, to = 0; from < batch.length; from += MONO_CHANNELS, to += sides) {
+      // For a mono programme both are the same sample.
+      const first = (scratch[to] = batch[from]);
+      const second = (scratch[to + sides - 1] = batch[from + sides - 1]);
+      left = Math.max(left, first ^ (first >> 31));
+      right = Math.max(right, second ^ (second >> 31));
     }
-    this.peaks[channel] = Math.max(peak, PEAK_DECAY * this.peaks[channel]);
+    [left, right]
+      .slice(0, sides)
+      .forEach((peak, side) => (this.peaks[channel + side] = Math.max(peak, PEAK_DECAY * this.peaks[channel + side])));
   }
 }

@@ -2,7 +2,7 @@ import { clamp } from '../../../common/units.js';
 import { Average } from '../../dsp/average.js';
 import { loopGains, SYMBOL_SCALE, type Oscillator } from '../../dsp/carrier-loop.js';
 import type { CarrierEstimate } from '../../dsp/carrier-search.js';
-import { allocateIntegers, type Planar, type PlanarQueue } from '../../dsp/planar.js';
+import { allocateIntegers, type Placed, type PlanarQueue } from '../../dsp/planar.js';
 import { addressOf, type Address } from '../../kernels/workspace.js';
 import type { ReceiverContext } from '../../mode.js';
 import { AbsolutePhase } from '../../sync/absolute-phase.js';
@@ -64,11 +64,11 @@ const [W1_SIGNS, W2_SIGNS] = [signsOf(W1), signsOf(W2)];
 export class CarrierTracker {
   readonly phase: AbsolutePhase;
   /** What `peek` and `takeHeader` gave. */
-  readonly run: Planar<Int16Array>;
+  readonly run: Placed<Int16Array>;
   private readonly kernels: CarrierKernels;
   private readonly pilotSigns: Int16Array;
   /** Known symbols with their signs taken off: all at 0° when the phase is right. */
-  private readonly known: Planar<Int16Array>;
+  private readonly known: Placed<Int16Array>;
   private readonly inSector = new Average(24);
   private lastSector = 0;
   private weights = { pilot: 0, data: 0, headerShare: 0, phaseGain: 0, frequencyGain: 0 };
@@ -107,13 +107,13 @@ export class CarrierTracker {
     const { phaseTurns, turnsPerSymbol } = this.oscillator;
     const at = symbols.head + offset;
     this.kernels.derotate(
-      addressOf(symbols.i, at),
-      addressOf(symbols.q, at),
+      symbols.iAt(at),
+      symbols.qAt(at),
       count,
       phaseTurns + rotationTurns + offset * turnsPerSymbol,
       turnsPerSymbol,
-      addressOf(run.i),
-      addressOf(run.q),
+      run.iAt(0),
+      run.qAt(0),
     );
   }
 
@@ -148,13 +148,13 @@ export class CarrierTracker {
   }
 
   /** Takes a frame's group of blocks, and writes its data from `at` on. */
-  takeGroup(group: number, output: Planar<Int16Array>, at: number, seconds: number): void {
+  takeGroup(group: number, output: Placed<Int16Array>, at: number, seconds: number): void {
     const { symbols, known, weights, sector } = this;
     // After a slip the pilots would drag the loop round slowly. It is quicker to hold, and let the detectors turn it.
     const pilotWeight = this.lastSector === sector ? weights.pilot : 0;
     const [i, q, signs] = [
-      addressOf(symbols.i, symbols.head),
-      addressOf(symbols.q, symbols.head),
+      symbols.iAt(symbols.head),
+      symbols.qAt(symbols.head),
       addressOf(this.pilotSigns, group * GROUP_PILOTS),
     ];
     this.kernels.trackBlocks(
@@ -168,10 +168,10 @@ export class CarrierTracker {
       weights.data,
       weights.phaseGain,
       weights.frequencyGain,
-      addressOf(output.i, at),
-      addressOf(output.q, at),
-      addressOf(known.i),
-      addressOf(known.q),
+      output.iAt(at),
+      output.qAt(at),
+      known.iAt(0),
+      known.qAt(0),
     );
     symbols.head += GROUP_BLOCKS * BLOCK_SYMBOLS;
     const wrongBits = this.observe(GROUP_PILOTS, sector / SECTORS, seconds, PILOT_KIND);

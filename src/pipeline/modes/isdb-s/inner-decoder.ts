@@ -83,7 +83,7 @@ export class InnerDecoder {
     let [at, trellisSlots] = [frame * DATA_SYMBOLS, 0];
     trellis.start(closingWord(frame) & STATE_MASK);
     for (const { scheme, slots } of mergeTrellisLayers(layers)) {
-      const [i, q] = [addressOf(data.i, at), addressOf(data.q, at)];
+      const [i, q] = [data.iAt(at), data.qAt(at)];
       if (scheme.modulation === 'tc8psk') this.advance8psk(i, q, (trellisSlots = slots) * SLOT_SYMBOLS, inverted);
       else if (scheme.modulation === 'bpsk') this.advanceBpsk(i, (slots * SLOT_SYMBOLS) / 2);
       else this.advanceQpsk(i, q, 8 * SLOT_BYTES * scheme.sentSlots * (slots / scheme.unitSlots), scheme, inverted);

@@ -1,4 +1,4 @@
-import { allocateIntegers, type Planar } from '../../dsp/planar.js';
+import { allocateIntegers, type Placed } from '../../dsp/planar.js';
 import type { Workspace } from '../../kernels/workspace.js';
 import { DATA_SYMBOLS, FRAMES, HEADER_SYMBOLS } from './format.js';
 
@@ -8,7 +8,7 @@ import { DATA_SYMBOLS, FRAMES, HEADER_SYMBOLS } from './format.js';
  */
 export interface Superframe {
   /** Frame after frame, without the pilots. */
-  data: Planar<Int16Array>;
+  data: Placed<Int16Array>;
   /** The I rail of the eight headers, and of the next superframe's first, which ends the last frame's code. */
   headers: Int16Array;
 }
