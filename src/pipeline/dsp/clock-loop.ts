@@ -1,5 +1,5 @@
 import { clamp } from '../../common/units.js';
-import { addressOf, type Workspace } from '../kernels/workspace.js';
+import { addressOf, type Address, type Workspace } from '../kernels/workspace.js';
 import { LARGEST_CLOCK_OFFSET, type ClockEstimate } from './clock-search.js';
 import { allocateFloats, type Placed, type PlanarQueue } from './planar.js';
 import type { PolyphaseFilter, PolyphaseKernels } from './polyphase-filter.js';
@@ -28,6 +28,7 @@ export class ClockLoop {
   private readonly kernels: PolyphaseKernels;
   private readonly midpoints: Placed;
   private readonly sums: Float32Array;
+  private readonly sumsAddress: Address;
   /** Gardner's error for a clean signal, for each symbol that the timing is off. */
   private readonly slope: number;
   private readonly sparse: boolean;
@@ -44,6 +45,7 @@ export class ClockLoop {
     this.kernels = workspace.kernels('polyphase');
     this.midpoints = allocateFloats(workspace, CLOCK_BLOCK_SYMBOLS);
     this.sums = workspace.allocate(Float32Array, 4);
+    this.sumsAddress = addressOf(this.sums);
     this.slope = (8 * Math.sin((Math.PI * rollOff) / 2)) / (4 - rollOff ** 2);
     this.sparse = symbolRate > SPARSE_SYMBOL_RATE;
     this.meter = new SymbolMeter(
@@ -95,7 +97,7 @@ export class ClockLoop {
       midpoints.iAt(0),
       midpoints.qAt(0),
       count,
-      addressOf(sums),
+      this.sumsAddress,
     );
     this.meter.add(count, sums[1], sums[2], sums[3]);
     const power = sums[1] / count;

@@ -1,10 +1,11 @@
+import { addressOf, type Workspace } from '../../kernels/workspace.js';
 import { AudioTimeline } from './audio-timeline.js';
 import { ALL_CHANNELS, BLOCKS, GROUP_FRAMES, MONO_CHANNELS, SERVICE_WORD_BITS } from './format.js';
 import type { DsrFrame } from './frame-unpacker.js';
 import type { ProgrammeStreams } from './programme-streams.js';
 import { ScaleFactors } from './scale-factors.js';
 
-type AudioFrame = Pick<DsrFrame, 'samples' | 'informationBits' | 'failedBlocks'>;
+type AudioFrame = Pick<DsrFrame, 'samples' | 'samplesAddress' | 'informationBits' | 'failedBlocks'>;
 
 /** A quarter of a second: service sync takes longer only where the audio is no pleasure anyway. */
 const BACKLOG_FRAMES = 8192;
@@ -23,7 +24,7 @@ const CHANNELS_OF_BLOCKS = Uint16Array.from({ length: 2 ** BLOCKS }, (_, blocks)
  * kept, and decoded once it is there: finding that sync then costs no audio.
  */
 export class AudioDecoder {
-  readonly scales = new ScaleFactors();
+  readonly scales: ScaleFactors;
   private readonly timeline: AudioTimeline;
   /** A ring, whose newest entry is number `backlogCount` − 1. */
   private readonly backlog: (AudioFrame & { seconds: number })[];
@@ -31,13 +32,16 @@ export class AudioDecoder {
   private flowing = false;
 
   constructor(
+    workspace: Workspace,
     private readonly frameSeconds: number,
     private readonly streams: ProgrammeStreams,
   ) {
-    const samples = new Int16Array(BACKLOG_FRAMES * MONO_CHANNELS);
-    this.timeline = new AudioTimeline(frameSeconds, (batch) => streams.pushAudio(batch));
+    const samples = workspace.allocate(Int16Array, BACKLOG_FRAMES * MONO_CHANNELS);
+    this.scales = new ScaleFactors(workspace);
+    this.timeline = new AudioTimeline(workspace, frameSeconds, (batch) => streams.pushAudio(batch));
     this.backlog = Array.from({ length: BACKLOG_FRAMES }, (_, n) => ({
       samples: samples.subarray(n * MONO_CHANNELS, (n + 1) * MONO_CHANNELS),
+      samplesAddress: addressOf(samples, n * MONO_CHANNELS),
       informationBits: 0,
       failedBlocks: 0,
       seconds: 0,
@@ -89,15 +93,15 @@ export class AudioDecoder {
   }
 
   private decode(
-    { samples, informationBits, failedBlocks }: AudioFrame,
+    { samplesAddress, informationBits, failedBlocks }: AudioFrame,
     servicePosition: number,
     seconds: number,
   ): void {
     const { scales, timeline } = this;
     if (scales.push(informationBits, (servicePosition - SERVICE_WORD_BITS) & (GROUP_FRAMES - 1)))
       this.streams.pushData(scales.programmeData);
-    const { shifts, unknown } = scales.current;
+    const { gainsAddress, unknown } = scales.current;
     if (unknown === ALL_CHANNELS) timeline.fillUntil(seconds);
-    else timeline.push(samples, shifts, CHANNELS_OF_BLOCKS[failedBlocks] | unknown, seconds);
+    else timeline.push(samplesAddress, gainsAddress, CHANNELS_OF_BLOCKS[failedBlocks] | unknown, seconds);
   }
 }

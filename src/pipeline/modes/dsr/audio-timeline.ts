@@ -1,13 +1,18 @@
+import { addressOf, type Address, type Workspace } from '../../kernels/workspace.js';
+import { audioKernels, type AudioKernels } from './audio-kernels.js';
 import { ALL_CHANNELS, MONO_CHANNELS, STEREO_CHANNELS } from './format.js';
 
 /** Up to a millisecond of bad samples is bridged by a straight line. A longer fault fades out and in over as much. */
 const BRIDGE_FRAMES = 32;
 const BATCH_FRAMES = 640;
-const CAPACITY_FRAMES = BATCH_FRAMES + BRIDGE_FRAMES;
+/** No batch is longer. */
+export const CAPACITY_FRAMES = BATCH_FRAMES + BRIDGE_FRAMES;
 
 /** The samples of all 32 channels, one frame for each frame's time, with the bad and the missing ones concealed. */
 export class AudioTimeline {
-  private readonly samples = new Int16Array(CAPACITY_FRAMES * MONO_CHANNELS);
+  private readonly kernels: AudioKernels;
+  private readonly samples: Int16Array;
+  private readonly samplesAddress: Address;
   /** For each frame, a bit for each stereo channel. */
   private readonly bad = new Uint16Array(CAPACITY_FRAMES);
   private readonly lastGood = new Int16Array(MONO_CHANNELS);
@@ -19,16 +24,19 @@ export class AudioTimeline {
 
   /** A batch is lent, and holds the mono channels of each frame in turn. */
   constructor(
+    workspace: Workspace,
     private readonly frameSeconds: number,
     private readonly onBatch: (samples: Int16Array) => void,
-  ) {}
+  ) {
+    this.kernels = audioKernels(workspace);
+    this.samples = workspace.allocate(Int16Array, CAPACITY_FRAMES * MONO_CHANNELS);
+    this.samplesAddress = addressOf(this.samples);
+  }
 
-  push(scaled: Int16Array, shifts: Uint8Array, badChannels: number, seconds: number): void {
+  /** Takes a sample and a gain for each mono channel. */
+  push(samples: Address, gains: Address, badChannels: number, seconds: number): void {
     this.fillUntil(seconds);
-    const { samples } = this;
-    const at = this.frames * MONO_CHANNELS;
-    for (let channel = 0; channel < MONO_CHANNELS; channel++)
-      samples[at + channel] = scaled[channel] >> shifts[channel];
+    this.kernels.scaleFrame(samples, gains, this.samplesAddress + 2 * MONO_CHANNELS * this.frames);
     this.dueSeconds = seconds + this.frameSeconds;
     this.advance(badChannels);
   }

@@ -21,6 +21,7 @@ interface DsrKernels {
 export interface DsrFrame {
   /** One for each mono channel: 14 bits at the top of 16, before the scale factor is undone. */
   samples: Int16Array;
+  samplesAddress: Address;
   /** Bit c belongs to stereo channel c + 1. */
   informationBits: number;
   /** Bit k is set if block k, the mono channels 4k to 4k + 3, cannot be trusted. */
@@ -67,7 +68,7 @@ export class FrameUnpacker {
   private readonly tables: Address;
   private readonly report: Int32Array;
   private readonly frame: DsrFrame;
-  private readonly at: Record<'a' | 'b' | 'samples' | 'report', Address>;
+  private readonly at: Record<'a' | 'b' | 'report', Address>;
   private previousSigns = 0;
 
   constructor(workspace: Workspace, mostSymbols: number, framesKept: number) {
@@ -81,10 +82,17 @@ export class FrameUnpacker {
     this.at = {
       a: addressOf(this.a),
       b: addressOf(this.b),
-      samples: addressOf(samples),
       report: addressOf(this.report),
     };
-    this.frame = { samples, informationBits: 0, failedBlocks: 0, correctedBlocks: 0, correctedBits: 0, serviceBit: 0 };
+    this.frame = {
+      samples,
+      samplesAddress: addressOf(samples),
+      informationBits: 0,
+      failedBlocks: 0,
+      correctedBlocks: 0,
+      correctedBits: 0,
+      serviceBit: 0,
+    };
   }
 
   /** `count` is a multiple of 64, but for the last time. */
@@ -95,8 +103,8 @@ export class FrameUnpacker {
       symbols.qAt(0),
       count,
       this.previousSigns,
-      addressOf(this.a, at),
-      addressOf(this.b, at),
+      this.at.a + at,
+      this.at.b + at,
     );
     this.length += count;
   }
@@ -127,7 +135,7 @@ export class FrameUnpacker {
       bit,
       this.tables,
       mostErrors,
-      this.at.samples,
+      frame.samplesAddress,
       this.at.report,
     );
     frame.informationBits = report[0];

@@ -1,6 +1,9 @@
 import type { PayloadSink } from '../../../common/records.js';
 import type { StreamInfo } from '../../../common/status.js';
 import { toDecibels } from '../../../common/units.js';
+import { addressOf, type Workspace } from '../../kernels/workspace.js';
+import { audioKernels, type AudioKernels } from './audio-kernels.js';
+import { CAPACITY_FRAMES } from './audio-timeline.js';
 import { programmeId, type Programme } from './channel-list.js';
 import { AUDIO_RATE, MONO_CHANNELS, PROGRAMME_TYPES } from './format.js';
 
@@ -31,14 +34,25 @@ export class ProgrammeStreams {
   private outlets: Outlet[] = [];
   private dataOutlets: { stream: StreamInfo; channel: number }[] = [];
   private held: Int16Array[] = [];
-  private scratch = new Int16Array(0);
+  private readonly kernels: AudioKernels;
+  private readonly batch: Int16Array;
+  private readonly batchPeaks: Int16Array;
+  private readonly programmeBytes: Uint8Array;
   private readonly peaks = new Float64Array(MONO_CHANNELS);
   private readonly data = Array.from({ length: MONO_CHANNELS / 2 }, () =>
     Buffer.alloc(DATA_WORD_BYTES * DATA_WORDS_A_BATCH),
   );
   private dataWords = 0;
 
-  constructor(private readonly sink: PayloadSink) {}
+  constructor(
+    workspace: Workspace,
+    private readonly sink: PayloadSink,
+  ) {
+    this.kernels = audioKernels(workspace);
+    this.batch = workspace.allocate(Int16Array, CAPACITY_FRAMES * MONO_CHANNELS);
+    this.batchPeaks = workspace.allocate(Int16Array, MONO_CHANNELS);
+    this.programmeBytes = workspace.allocate(Uint8Array, 4 * CAPACITY_FRAMES);
+  }
 
   get holdsAudio(): boolean {
     return this.held.length > 0;
@@ -74,10 +88,14 @@ export class ProgrammeStreams {
       if (this.held.push(batch.slice()) * frames > LONGEST_HOLD_SECONDS * AUDIO_RATE) this.held.shift();
       return;
     }
-    if (this.scratch.length < 2 * frames) this.scratch = new Int16Array(2 * frames);
+    const { kernels, peaks, batchPeaks, programmeBytes } = this;
+    const [from, to] = [addressOf(this.batch), addressOf(programmeBytes)];
+    this.batch.set(batch);
+    kernels.findPeaks(from, frames, addressOf(batchPeaks));
+    batchPeaks.forEach((peak, channel) => (peaks[channel] = Math.max(peak, PEAK_DECAY * peaks[channel])));
     for (const { programme, sides, audio } of this.outlets) {
-      this.extract(batch, programme.firstChannel, sides);
-      this.sink.stream(audio, new Uint8Array(this.scratch.buffer, 0, 2 * sides * frames));
+      kernels.extractChannels(from + 2 * programme.firstChannel, frames, sides, to);
+      this.sink.stream(audio, programmeBytes.subarray(0, 2 * sides * frames));
     }
   }
 
@@ -114,20 +132,5 @@ export class ProgrammeStreams {
 
   private peakDbfs(channel: number): number | null {
     return this.peaks[channel] < 1 ? null : Math.round(10 * toDecibels((this.peaks[channel] / 32768) ** 2)) / 10;
-  }
-
-  private extract(batch: Int16Array, channel: number, sides: number): void {
-    const { scratch } = this;
-    let [left, right] = [0, 0];
-    for (let from = channel, to = 0; from < batch.length; from += MONO_CHANNELS, to += sides) {
-      // For a mono programme both are the same sample.
-      const first = (scratch[to] = batch[from]);
-      const second = (scratch[to + sides - 1] = batch[from + sides - 1]);
-      left = Math.max(left, first ^ (first >> 31));
-      right = Math.max(right, second ^ (second >> 31));
-    }
-    [left, right]
-      .slice(0, sides)
-      .forEach((peak, side) => (this.peaks[channel + side] = Math.max(peak, PEAK_DECAY * this.peaks[channel + side])));
   }
 }

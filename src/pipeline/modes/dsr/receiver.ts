@@ -67,8 +67,8 @@ export class DsrReceiver implements ModeReceiver {
       this.announce(this.list.programmes ?? []);
     });
     this.service = new ServiceSync(options.serviceSync, sink, this.cycle);
-    this.streams = new ProgrammeStreams(sink);
-    this.audio = new AudioDecoder(FRAME_BITS / symbolRate, this.streams);
+    this.streams = new ProgrammeStreams(workspace, sink);
+    this.audio = new AudioDecoder(workspace, FRAME_BITS / symbolRate, this.streams);
   }
 
   process(block: SampleBlock): void {

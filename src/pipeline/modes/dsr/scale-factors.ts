@@ -1,4 +1,6 @@
 import { countOnes } from '../../fec/bits.js';
+import { addressOf, type Address, type Workspace } from '../../kernels/workspace.js';
+import { UNIT_GAIN } from './audio-kernels.js';
 import {
   ALL_CHANNELS,
   GROUP_FRAMES,
@@ -35,8 +37,9 @@ export function decodeShifts(first: number, second: number, third: number): numb
 }
 
 interface GroupScales {
-  /** One for each mono channel. */
-  shifts: Uint8Array;
+  /** For each mono channel, what undoes its shift. */
+  gains: Int16Array;
+  gainsAddress: Address;
   /** Bit c is set if stereo channel c + 1 has no usable shifts. */
   unknown: number;
 }
@@ -47,12 +50,16 @@ export class ScaleFactors {
   readonly programmeData = new Uint32Array(STEREO_CHANNELS);
   private readonly bits = new Uint16Array(GROUP_FRAMES);
   /** For this group of frames, the next, and the one after. */
-  private readonly groups: GroupScales[] = Array.from({ length: 3 }, () => ({
-    shifts: new Uint8Array(MONO_CHANNELS),
-    unknown: ALL_CHANNELS,
-  }));
+  private readonly groups: GroupScales[];
   private gathered = 0;
   private failedBefore = ALL_CHANNELS;
+
+  constructor(workspace: Workspace) {
+    this.groups = Array.from({ length: 3 }, () => {
+      const gains = workspace.allocate(Int16Array, MONO_CHANNELS).fill(UNIT_GAIN);
+      return { gains, gainsAddress: addressOf(gains), unknown: ALL_CHANNELS };
+    });
+  }
 
   get current(): GroupScales {
     return this.groups[0];
@@ -84,8 +91,8 @@ export class ScaleFactors {
       const shifts = decodeShifts(copy(0), copy(1), copy(2));
       if (shifts < 0) failed |= 1 << channel;
       // Levels change slowly, so the shifts before are a fair guess, once.
-      group.shifts[2 * channel] = shifts < 0 ? before.shifts[2 * channel] : shifts >> 3;
-      group.shifts[2 * channel + 1] = shifts < 0 ? before.shifts[2 * channel + 1] : shifts & 7;
+      group.gains[2 * channel] = shifts < 0 ? before.gains[2 * channel] : UNIT_GAIN >> (shifts >> 3);
+      group.gains[2 * channel + 1] = shifts < 0 ? before.gains[2 * channel + 1] : UNIT_GAIN >> (shifts & 7);
       this.programmeData[channel] = this.field(channel, 3 * SCALE_WORD_BITS, PROGRAMME_DATA_BITS);
     }
     group.unknown = failed & this.failedBefore;

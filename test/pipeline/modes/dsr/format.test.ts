@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { allocateIntegers } from '../../../../src/pipeline/dsp/planar.js';
 import { packBits } from '../../../../src/pipeline/fec/bits.js';
-import { Workspace } from '../../../../src/pipeline/kernels/workspace.js';
+import { addressOf, Workspace } from '../../../../src/pipeline/kernels/workspace.js';
+import { UNIT_GAIN } from '../../../../src/pipeline/modes/dsr/audio-kernels.js';
 import { AudioTimeline } from '../../../../src/pipeline/modes/dsr/audio-timeline.js';
 import { decodeName, encodeName } from '../../../../src/pipeline/modes/dsr/characters.js';
 import { BLOCK_CODE, SCRAMBLERS } from '../../../../src/pipeline/modes/dsr/format.js';
@@ -100,14 +101,13 @@ describe('concealment', () => {
   /** The first channel of a ramp, in which the frames that `isBad` picks are garbage. */
   function conceal(isBad) {
     const output = [];
-    const timeline = new AudioTimeline(1, (batch) => output.push(...batch.filter((_, n) => n % 32 === 0)));
-    for (let frame = 0; frame < 2000; frame++)
-      timeline.push(
-        new Int16Array(32).fill(isBad(frame) ? -30000 : 10 * frame),
-        new Uint8Array(32),
-        Number(isBad(frame)),
-        frame,
-      );
+    const workspace = new Workspace();
+    const [samples, gains] = [workspace.allocate(Int16Array, 32), workspace.allocate(Int16Array, 32).fill(UNIT_GAIN)];
+    const timeline = new AudioTimeline(workspace, 1, (batch) => output.push(...batch.filter((_, n) => n % 32 === 0)));
+    for (let frame = 0; frame < 2000; frame++) {
+      samples.fill(isBad(frame) ? -30000 : 10 * frame);
+      timeline.push(addressOf(samples), addressOf(gains), Number(isBad(frame)), frame);
+    }
     timeline.finish();
     return output;
   }
