@@ -8,7 +8,7 @@ import { modeNamed } from '../src/pipeline/modes/index.js';
 import { Receiver } from '../src/pipeline/receiver.js';
 import { Random } from '../src/pipeline/transmit/random.js';
 import { optionsOf } from '../test/support/link.js';
-import { runDecode, runPeer, writeSignal, type Decoded } from './support/programs.js';
+import { runDecode, runDecodeRepeated, runPeer, writeSignal, type Decoded } from './support/programs.js';
 import { CASES, type SpeedCase } from './support/speed-cases.js';
 import { profileStages, STAGE_NAMES } from './support/stages.js';
 import { checkTarget, median, printTable } from './support/table.js';
@@ -25,6 +25,8 @@ interface Measurement {
   peerCpu: number | null;
   long: Decoded;
   tenth: Decoded;
+  /** From a pipe: the signal once, and ten times over. */
+  piped: [Decoded, Decoded];
   stageNanoseconds: Map<string, number>;
 }
 
@@ -77,6 +79,7 @@ async function measure(signal: SpeedCase): Promise<Measurement> {
   const { payloadBytes, fec } = long.status;
   if (payloadBytes < 0.9 * expectedBytes || fec.failed > 0.01 * fec.blocks)
     throw new Error(`${signal.name} gave ${payloadBytes} of ${expectedBytes} bytes, with ${JSON.stringify(fec)}.`);
+  const piped: Measurement['piped'] = [runDecodeRepeated(path, signal, 1), runDecodeRepeated(path, signal, 10)];
   const rollOff = modeNamed(signal.mode).rollOff(optionsOf(signal.mode, signal.options));
   const peer = signal.peerShare ? runPeer('gnuradio-qpsk.py', [path, sampleRate, symbolRate, rollOff]) : null;
   const stages = await stageNanoseconds(path, signal);
@@ -90,6 +93,7 @@ async function measure(signal: SpeedCase): Promise<Measurement> {
     peerCpu: peer?.cpuPerSignalSecond ?? null,
     long,
     tenth,
+    piped,
     stageNanoseconds: stages,
   };
 }
@@ -106,7 +110,7 @@ function viterbiMegabitsASecond(): number {
   return (bits - bitsBefore) / (user + system);
 }
 
-function checkTargets({ signal, cpu, searchingCpu, peerCpu, long, tenth, startSeconds }: Measurement): void {
+function checkTargets({ signal, cpu, searchingCpu, peerCpu, long, piped, startSeconds }: Measurement): void {
   const { name, peerShare, mostCpu } = signal;
   if (peerShare && peerCpu)
     checkTarget(
@@ -116,14 +120,12 @@ function checkTargets({ signal, cpu, searchingCpu, peerCpu, long, tenth, startSe
     );
   checkTarget(`${name}, at most ${mostCpu} of a core`, cpu <= mostCpu, cpu.toFixed(3));
   checkTarget(`${name}, searching in real time`, searchingCpu < 1, searchingCpu.toFixed(3));
-  checkTarget(
-    `${name}, at most ${MOST_MEGABYTES} MB`,
-    long.peakMegabytes <= MOST_MEGABYTES,
-    `${long.peakMegabytes.toFixed(0)} MB`,
-  );
+  const [once, tenfold] = piped;
+  const megabytes = Math.max(long.peakMegabytes, tenfold.peakMegabytes);
+  checkTarget(`${name}, at most ${MOST_MEGABYTES} MB`, megabytes <= MOST_MEGABYTES, `${megabytes.toFixed(0)} MB`);
   const [time, memory] = [
-    (long.cpuSeconds - startSeconds) / (tenth.cpuSeconds - startSeconds),
-    long.peakMegabytes / tenth.peakMegabytes,
+    (tenfold.cpuSeconds - startSeconds) / (once.cpuSeconds - startSeconds),
+    tenfold.peakMegabytes / once.peakMegabytes,
   ];
   checkTarget(
     `${name}, ten times the input`,
@@ -142,16 +144,23 @@ for (const signal of CASES.filter(({ name }) => wanted.length === 0 || wanted.so
 
 printTable(
   'CPU seconds for a second of signal: all threads of `decode`, less its start-up',
-  ['case', 'CPU', 'GNU Radio', 'ratio', 'in noise', 'start-up, s', 'peak MB', 'for a tenth'],
-  measurements.map(({ signal, cpu, peerCpu, searchingCpu, startSeconds, long, tenth }) => [
+  ['case', 'CPU', 'GNU Radio', 'ratio', 'in noise', 'start-up, s'],
+  measurements.map(({ signal, cpu, peerCpu, searchingCpu, startSeconds }) => [
     signal.name,
     cpu.toFixed(3),
     peerCpu?.toFixed(2) ?? '',
     peerCpu ? `1/${(peerCpu / cpu).toFixed(1)}` : '',
     searchingCpu.toFixed(3),
     startSeconds.toFixed(2),
-    long.peakMegabytes.toFixed(0),
-    tenth.peakMegabytes.toFixed(0),
+  ]),
+);
+printTable(
+  'Peak resident MB, by the length of the input',
+  ['case', 'seconds', 'file, a tenth', 'file', 'pipe', 'pipe, ten times'],
+  measurements.map(({ signal, tenth, long, piped }) => [
+    signal.name,
+    signal.seconds,
+    ...[tenth, long, ...piped].map(({ peakMegabytes }) => peakMegabytes.toFixed(0)),
   ]),
 );
 printTable(

@@ -57,9 +57,20 @@ export interface Decoded {
 
 /** Runs `phaselock decode` as a user would. */
 export function runDecode(path: string, signal: Signal, extra: string[] = []): Decoded {
+  return runDecodeUnder([], [path, ...flagsOf(signal), ...extra]);
+}
+
+/** The same from a pipe that carries the file so many times, since so long a file would not fit every disk. */
+export function runDecodeRepeated(path: string, signal: Signal, times: number): Decoded {
+  const pipeline = ['sh', '-c', `cat ${'"$0" '.repeat(times)}| "$@"`, path];
+  return runDecodeUnder(pipeline, ['-', '--format', signal.format ?? 'cs8', ...flagsOf(signal)]);
+}
+
+function runDecodeUnder(wrapper: string[], flags: string[]): Decoded {
   const out = join(SCRATCH, 'out');
-  const args = ['--import', REPORT_USAGE, MAIN, 'decode', path, ...flagsOf(signal), '--out', out, '--json', ...extra];
-  const { status, output } = spawnSync(process.execPath, args, {
+  const decode = [process.execPath, '--import', REPORT_USAGE, MAIN, 'decode', ...flags, '--out', out, '--json'];
+  const [command, ...args] = [...wrapper, ...decode];
+  const { status, output } = spawnSync(command, args, {
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
     timeout: 600_000,

@@ -48,8 +48,7 @@ export const CASES: SpeedCase[] = [
     symbolRate: 500e3,
     options: { gapSymbols: 30 },
     channel: { esn0Db: 14, carrierOffsetHz: 2e3, clockOffsetPpm: 50 },
-    // At 2,500 frames a second, the heap takes ten seconds to reach its working size.
-    seconds: 100,
+    seconds: 30,
     // Preamble, sync word, payload, CRC and gap.
     payloadBytesASecond: (32 * 500e3) / (16 + 16 + 128 + 8 + 30),
     mostCpu: 0.25,
@@ -71,8 +70,9 @@ export const CASES: SpeedCase[] = [
     format: 'cu8',
     sampleRate: 250e3,
     symbolRate: 9600,
-    channel: { esn0Db: 12, carrierOffsetHz: 6e3, driftHzPerSecond: -200 },
-    seconds: 60,
+    channel: { esn0Db: 12, carrierOffsetHz: 6e3, driftHzPerSecond: -100 },
+    // Node lets some 30 MB of spent buffers gather before it frees them, and a shorter input would not show that.
+    seconds: 120,
     // The made-up beacons hold 65 bytes or more, and take up to 1,350 symbols with their flags and gaps.
     payloadBytesASecond: (65 * 9600) / 1350,
     mostCpu: 1,
