@@ -6,6 +6,7 @@ import { Demodulator } from '../../dsp/demodulator.js';
 import { searchHzOf } from '../../dsp/narrowband/options.js';
 import { powerOfTwoFrom } from '../../dsp/narrowband/series.js';
 import type { ReceiverContext, SampleBlock } from '../../mode.js';
+import { FalseLockCheck } from './false-lock-check.js';
 import { frameValuesOf } from './frame-decoder.js';
 import { orderOf, type CcsdsOptions } from './options.js';
 import type { PathConsumer, SymbolPath } from './symbol-path.js';
@@ -17,6 +18,8 @@ const LOOP_BANDWIDTH = { 2: 1e-3, 4: 4e-4 };
 const BANDWIDTH_PER_ROOT_DRIFT = 7;
 /** Frames' worth of symbols without lock, beyond those that sync needs, before the carrier is looked for again. */
 const PATIENCE_FRAMES = 4;
+/** With this many frames missed in a row, the carrier is checked. */
+const SUSPICIOUS_FRAMES = 2;
 /** Makes 16 of a symbol of unit power, signal and noise together. */
 const SOFT_SHIFT = 6;
 const LARGEST_SOFT = 63;
@@ -26,6 +29,7 @@ export class ContinuousPath implements SymbolPath {
   readonly laneCount = 1;
   private readonly demodulator: Demodulator;
   private readonly carrier: CarrierLoop;
+  private readonly falseLock: FalseLockCheck;
   private readonly soft: Int8Array;
   private readonly order: 2 | 4;
   private readonly patienceValues: number;
@@ -42,13 +46,14 @@ export class ContinuousPath implements SymbolPath {
     // The line must stay within a few bins while it is looked for.
     const steadySymbols = powerOfTwoFrom(symbolRate * Math.sqrt(2 / (order * driftHzPerSecond)));
     const searchSymbols = clamp(steadySymbols, 1024, ACQUISITION_SYMBOLS);
+    const carrierSearch = new PowerLawSearch(order, searchSymbols);
     this.demodulator = new Demodulator(
       context,
       {
         rollOff: options.rollOff,
         searchHz: searchHzOf(options, symbolRate),
         acquisitionSymbols: ACQUISITION_SYMBOLS,
-        carrierSearch: new PowerLawSearch(order, searchSymbols),
+        carrierSearch,
         circular: order === 4,
         symbolsKept: 256,
       },
@@ -56,7 +61,9 @@ export class ContinuousPath implements SymbolPath {
     );
     const { symbols, oscillator } = this.demodulator;
     const forDrift = (BANDWIDTH_PER_ROOT_DRIFT * Math.sqrt(driftHzPerSecond)) / symbolRate;
-    this.carrier = new CarrierLoop(workspace, symbols, oscillator, order, Math.max(LOOP_BANDWIDTH[order], forDrift));
+    const bandwidth = Math.max(LOOP_BANDWIDTH[order], forDrift);
+    this.carrier = new CarrierLoop(workspace, symbols, oscillator, order, bandwidth);
+    this.falseLock = new FalseLockCheck(carrierSearch, searchSymbols, bandwidth / 2);
     this.soft = new Int8Array((symbols.i.length * order) / 2);
     this.patienceValues = Math.max(
       (PATIENCE_FRAMES + options.frameSync.backward) * frameValuesOf(options),
@@ -92,6 +99,7 @@ export class ContinuousPath implements SymbolPath {
 
   private start(): void {
     this.carrier.start();
+    this.falseLock.clear();
     this.unlockedValues = 0;
   }
 
@@ -105,12 +113,22 @@ export class ContinuousPath implements SymbolPath {
     const wasLocked = consumer.locked();
     consumer.push({ lanes: [soft], count: rails * symbols, seconds });
     this.unlockedValues = consumer.locked() ? 0 : this.unlockedValues + rails * symbols;
-    // The loops' own detectors are noisy where the code still works, so in lock the markers alone decide.
-    if (consumer.locked() || draining) return;
-    if (wasLocked || this.unlockedValues > this.patienceValues || !demodulator.clock.meter.clockLocked) {
-      consumer.end();
-      demodulator.searchAgain();
-    }
+    if (draining) return;
+    // The loops' own detectors are noisy where the code still works, so in lock they have no say.
+    const lost = consumer.locked()
+      ? this.lockedFalsely(symbols)
+      : wasLocked || this.unlockedValues > this.patienceValues || !demodulator.clock.meter.clockLocked;
+    if (!lost) return;
+    consumer.end();
+    demodulator.searchAgain();
+  }
+
+  private lockedFalsely(newSymbols: number): boolean {
+    const { symbols, oscillator } = this.demodulator;
+    if (this.consumer.missedFrames() >= SUSPICIOUS_FRAMES)
+      return this.falseLock.findsCarrierElsewhere(symbols, newSymbols, oscillator.turnsPerSymbol);
+    this.falseLock.clear();
+    return false;
   }
 }
 

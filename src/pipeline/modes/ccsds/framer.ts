@@ -30,6 +30,8 @@ export class Framer {
   readonly sync: SyncProtection;
   readonly phase: AbsolutePhase;
   readonly frameValues: number;
+  /** Since the last that checked. */
+  missedFrames = 0;
   private readonly protection: ProtectionOptions;
   private readonly lanes: Int8Array[];
   private readonly reader: FrameReader;
@@ -91,6 +93,7 @@ export class Framer {
   abandon(seconds: number, reason: string): void {
     this.sync.abandon(seconds, reason);
     this.phase.reset();
+    this.missedFrames = 0;
     this.expected = Infinity;
   }
 
@@ -171,6 +174,7 @@ export class Framer {
       errors[opposite] = reading.variant.precoding === 'nrz-m' ? markerErrors : 32 - markerErrors;
     }
     if (this.sync.locked) this.phase.observeErrors(errors, this.secondsAt(this.expected));
+    this.missedFrames = attempt?.frame ? 0 : this.missedFrames + 1;
     if (!attempt?.frame) return;
     this.cursor = this.expected - SLIP_VALUES;
     this.listener.frame(attempt.frame, attempt.reading, pairingAt(position), this.secondsAt(position));

@@ -48,6 +48,7 @@ export class CcsdsReceiver implements ModeReceiver {
       push: (run) => this.framer.push(run),
       end: () => this.endSignal(),
       locked: () => this.framer.sync.locked,
+      missedFrames: () => this.framer.missedFrames,
     });
     this.framer = new Framer(context, options, this.path.laneCount, {
       frame: (frame, reading, pairing, seconds) => this.takeFrame(frame, reading, pairing, seconds),

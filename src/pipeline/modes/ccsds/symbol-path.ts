@@ -8,6 +8,8 @@ export const HIGHEST_NARROWBAND_RATE = 50e3;
 export interface PathConsumer extends SoftConsumer<Int8Array> {
   /** Whether frames are being found in the symbols. */
   locked(): boolean;
+  /** How many frames in a row have been due, and have not come out. */
+  missedFrames(): number;
 }
 
 /** A way from samples to soft values on the Viterbi decoder's scale. */

@@ -15,6 +15,7 @@ import {
   W2,
   W2_START,
 } from './format.js';
+import { headerStandsStill } from './header-search.js';
 import type { IsdbOptions } from './options.js';
 import { PilotSearch } from './pilot-search.js';
 import { allocateSuperframe, type Superframe } from './superframe.js';
@@ -28,7 +29,7 @@ const CAPTURE_SYMBOLS = FRAME_SYMBOLS + HEADER_SYMBOLS;
 export const SYMBOLS_KEPT = 3 * CAPTURE_SYMBOLS;
 /** With no frame in this many frames' worth of symbols, the demodulator starts over. */
 const PATIENCE_FRAMES = 10;
-/** Sync words that come while the pilots spin mean that the carrier has jumped, which waiting does not cure. */
+/** Sync words that come while the pilots or the header spin mean that the carrier has jumped, which waiting does not cure. */
 const SPINNING_FRAMES = 3;
 
 export interface SuperframeListener {
@@ -158,7 +159,7 @@ export class Framer {
     const hit = this.demappers.findsAt(carrier.run, W1_START, W1) || this.demappers.findsAt(carrier.run, W2_START, W2);
     const wasLocked = this.sync.locked;
     this.sync.expect(hit, demodulator.headSeconds);
-    this.spinningFrames = hit && !carrier.locked ? this.spinningFrames + 1 : 0;
+    this.spinningFrames = hit && !(carrier.locked && headerStandsStill(carrier.run)) ? this.spinningFrames + 1 : 0;
     if (this.sync.state !== 'search' && this.spinningFrames < SPINNING_FRAMES) {
       this.takeHeader(hit);
     } else if (wasLocked) {

@@ -18,7 +18,6 @@ export class LayoutFollower {
   /** Null until a layer other than BPSK has been read. */
   inverted: boolean | null = null;
   readonly words = { received: 0, failed: 0, rejected: 0 };
-  failuresInARow = 0;
 
   private readonly decoder: OuterDecoder;
   private best: Reading;
@@ -39,7 +38,6 @@ export class LayoutFollower {
   interrupt(): void {
     this.history = [];
     this.inverted = null;
-    this.failuresInARow = 0;
   }
 
   /** What follows may be another signal, for which an alarm does not hold. */
@@ -87,7 +85,6 @@ export class LayoutFollower {
   private readWord(superframe: Superframe, seconds: number): Tmcc | null {
     const bytes = this.decoder.readTmcc(superframe);
     this.words.received++;
-    this.failuresInARow = bytes ? 0 : this.failuresInARow + 1;
     if (!bytes) {
       this.words.failed++;
       return null;

@@ -27,9 +27,6 @@ export interface IsdbPayload {
 
 /** Enough to hold a header wherever it falls. */
 const ACQUISITION_SYMBOLS = 65536;
-/** TMCC is readable well below this Es/N0. If it keeps failing above, the carrier sits on an alias of the pilots. */
-const TMCC_READABLE_DB = 1;
-const TMCC_FAILURES_TO_START_OVER = 3;
 
 export class IsdbReceiver implements ModeReceiver {
   private readonly demodulator: Demodulator;
@@ -50,7 +47,7 @@ export class IsdbReceiver implements ModeReceiver {
         circular: false,
         symbolsKept: SYMBOLS_KEPT,
       },
-      { start: () => this.framer.start(), consume: (draining) => this.consumeSymbols(draining) },
+      { start: () => this.framer.start(), consume: (draining) => this.framer.consume(draining) },
     );
     this.layout = new LayoutFollower(context);
     this.router = new StreamRouter(context);
@@ -114,18 +111,8 @@ export class IsdbReceiver implements ModeReceiver {
     };
   }
 
-  private get esn0Db(): number {
-    return this.demodulator.clock.meter.esn0Db ?? Infinity;
-  }
-
-  private consumeSymbols(draining: boolean): void {
-    this.framer.consume(draining);
-    if (this.layout.failuresInARow >= TMCC_FAILURES_TO_START_OVER && this.esn0Db > TMCC_READABLE_DB)
-      this.framer.abandon(this.seconds, 'the TMCC cannot be read');
-  }
-
   private takeSuperframe(superframe: Superframe, seconds: number): void {
-    const decoded = this.layout.decode(superframe, seconds, this.esn0Db);
+    const decoded = this.layout.decode(superframe, seconds, this.demodulator.clock.meter.esn0Db ?? Infinity);
     if (decoded) this.router.push(decoded.tmcc, decoded.reading, seconds);
   }
 }

@@ -156,6 +156,35 @@ describe('the CCSDS receiver', () => {
     expect(payload.virtualChannels[1]).toMatchObject({ id: 13, gaps: 1, missing: counts.at(-1) + 1 - counts.length });
   });
 
+  it.each([
+    ['bpsk', 3, 1 / 128],
+    ['bpsk', 0, -1 / 256],
+    ['qpsk', 6, 1 / 512],
+    ['qpsk', 6, -1 / 1024],
+  ])(
+    'does not stay locked beside a %s carrier at %d dB that jumps by %f turns a symbol',
+    (modulation, esn0Db, turns) => {
+      const link = createLink({ ...HRIT, options: { modulation }, channel: { esn0Db, carrierOffsetHz: 1e3 } });
+      link.run(14 * HRIT_FRAME_SECONDS);
+      link.channel.carrierOffsetHz += turns * HRIT.symbolRate;
+      link.run(12 * HRIT_FRAME_SECONDS);
+      const before = link.output.frames.length;
+      link.run(10 * HRIT_FRAME_SECONDS);
+      expect(link.output.frames.length - before).toBeGreaterThanOrEqual(9);
+      expect(Math.abs(link.receiver.status().signal.carrierOffsetHz - link.channel.carrierOffsetHz)).toBeLessThan(50);
+    },
+  );
+
+  it('holds its lock on a signal that is too weak for any frame', () => {
+    const link = createLink({ ...HRIT, channel: { esn0Db: 0 } });
+    link.run(10 * HRIT_FRAME_SECONDS);
+    link.channel.esn0Db = -2.5;
+    link.run(100 * HRIT_FRAME_SECONDS);
+    const { sync, fec } = link.receiver.status();
+    expect(fec.failed).toBeGreaterThan(90);
+    expect(sync).toMatchObject({ state: 'locked', losses: 0 });
+  });
+
   it('says what frame size the markers suggest', () => {
     const { output, status } = sendFrames(randomFrames(30, 114), { ...QUICK, options: {}, sender: SHORT_FRAMES });
     expect(output.events).toMatchObject([{ type: 'frame-size', message: expect.stringContaining('146 bytes') }]);

@@ -148,7 +148,8 @@ describe('acquisition', () => {
     },
   );
 
-  it.each([3e3, 139.42e3, 1e6])('finds the carrier again after it jumps by %d Hz', (jumpHz) => {
+  // The pilots come at 139.42 kHz, and cannot tell its multiples from no jump at all.
+  it.each([3e3, 139.42e3, 278.84e3, -418.26e3, 1e6])('finds the carrier again after it jumps by %d Hz', (jumpHz) => {
     const link = linkOf('qpsk-3/4:48', { sampleRate: 44e6, channel: { esn0Db: 6 } });
     link.run(4);
     link.channel.carrierOffsetHz += jumpHz;
