@@ -114,7 +114,6 @@ export class ContinuousPath implements SymbolPath {
     consumer.push({ lanes: [soft], count: rails * symbols, seconds });
     this.unlockedValues = consumer.locked() ? 0 : this.unlockedValues + rails * symbols;
     if (draining) return;
-    // The loops' own detectors are noisy where the code still works, so in lock they have no say.
     const lost = consumer.locked()
       ? this.lockedFalsely(symbols)
       : wasLocked || this.unlockedValues > this.patienceValues || !demodulator.clock.meter.clockLocked;
@@ -123,9 +122,12 @@ export class ContinuousPath implements SymbolPath {
     demodulator.searchAgain();
   }
 
+  /** The loops' own detectors are noisy where the code still works, so they have a say only while frames fail. */
   private lockedFalsely(newSymbols: number): boolean {
-    const { symbols, oscillator } = this.demodulator;
-    if (this.consumer.missedFrames() >= SUSPICIOUS_FRAMES)
+    const { symbols, oscillator, clock } = this.demodulator;
+    const missed = this.consumer.missedFrames();
+    if (missed > 0 && !clock.meter.clockLocked) return true;
+    if (missed >= SUSPICIOUS_FRAMES)
       return this.falseLock.findsCarrierElsewhere(symbols, newSymbols, oscillator.turnsPerSymbol);
     this.falseLock.clear();
     return false;

@@ -7,6 +7,8 @@ import { formatLayers, parseTmcc, type Tmcc } from './tmcc.js';
 const LONGEST_LEAD = 2;
 /** From this far below its threshold on, some of a layer's packets pass, which shows at once which way up it is. */
 const READABLE_DB = 0.3;
+/** After so many superframes in which only BPSK was read, though more should be, the mirror is in doubt again. */
+const PATIENCE_SUPERFRAMES = 32;
 
 /**
  * Reads each superframe's TMCC, and decodes it under the right layout. Which that is during a change, and whether the
@@ -26,6 +28,7 @@ export class LayoutFollower {
   private history: Tmcc[] = [];
   private lead = LONGEST_LEAD;
   private mirrorGuess = false;
+  private puzzlingSuperframes = 0;
   private lastBytes = Buffer.alloc(0);
   private lastParsed: ReturnType<typeof parseTmcc> | null = null;
 
@@ -71,6 +74,8 @@ export class LayoutFollower {
       telling(history[chosen.lead]).some((n) => this.best.layers[n].failed < this.best.layers[n].packets);
     const readable = (lead: number): boolean =>
       telling(history[lead]).some((n) => esn0Db > history[lead].layers[n].scheme.thresholdDb - READABLE_DB);
+    this.puzzlingSuperframes = !shown() && readable(chosen.lead) ? this.puzzlingSuperframes + 1 : 0;
+    if (this.puzzlingSuperframes > PATIENCE_SUPERFRAMES) this.inverted = null;
     if (this.inverted === null && !shown())
       for (const lead of distinct.filter(readable)) attempt(lead, !this.mirrorGuess);
 

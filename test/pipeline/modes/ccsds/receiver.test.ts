@@ -175,6 +175,16 @@ describe('the CCSDS receiver', () => {
     },
   );
 
+  it.each([40, -40])('does not stay locked to a clock that slips, after a jump of %d ppm', (clockOffsetPpm) => {
+    const link = createLink({ ...HRIT, channel: { esn0Db: 10 } });
+    link.run(30 * HRIT_FRAME_SECONDS);
+    link.channel.clockOffsetPpm = clockOffsetPpm;
+    link.run(12 * HRIT_FRAME_SECONDS);
+    const before = link.output.frames.length;
+    link.run(20 * HRIT_FRAME_SECONDS);
+    expect(link.output.frames.length - before).toBeGreaterThanOrEqual(19);
+  });
+
   it('holds its lock on a signal that is too weak for any frame', () => {
     const link = createLink({ ...HRIT, channel: { esn0Db: 0 } });
     link.run(10 * HRIT_FRAME_SECONDS);

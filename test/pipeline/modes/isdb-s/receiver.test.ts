@@ -159,6 +159,17 @@ describe('acquisition', () => {
     expect(link.numbers().length - before).toBe(2 * 8 * 36);
   });
 
+  it('follows a spectrum that is mirrored in lock, while a BPSK layer hides it', () => {
+    const link = linkOf('qpsk-1/2:44,bpsk-1/2:4', { channel: { esn0Db: 6 } });
+    link.run(4);
+    link.channel.inverted = true;
+    link.run(40);
+    expect(link.status()).toMatchObject({
+      signal: { inverted: true },
+      payload: { layers: [{ locked: true }, { locked: true }] },
+    });
+  });
+
   it('never locks to noise', () => {
     const link = linkOf('tc8psk-2/3:48', { channel: { esn0Db: -Infinity } });
     link.run(20);
