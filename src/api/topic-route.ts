@@ -21,13 +21,12 @@ const SKIP_BYTES = 64 * 1024;
 /** Events and frames cannot be skipped, so a client this far behind is cut off. */
 const CUT_OFF_BYTES = 1024 * 1024;
 
-/** Each message is serialised once, however many clients get it. */
-const serialised = new WeakMap<object, Buffer>();
+/** All clients get a message in one go, so keeping the last is enough to serialise each only once. */
+let last = { data: {}, message: Buffer.alloc(0) };
 
 function messageFor(topic: string, data: object): Buffer {
-  const message = serialised.get(data) ?? Buffer.from(JSON.stringify({ topic, data }));
-  serialised.set(data, message);
-  return message;
+  if (data !== last.data) last = { data, message: Buffer.from(JSON.stringify({ topic, data })) };
+  return last.message;
 }
 
 /** The WebSocket that pushes a receiver's status, records and plots. */
