@@ -1,4 +1,4 @@
-// The figures of docs/ax25.md and docs/ccsds.md. Run: npm run bench:satellites -- [recordings|loss|lock|noise|load]...
+// The figures of docs/ax25.md and docs/ccsds.md. Run: npm run bench:satellites -- [recordings|loss|noise|load]...
 import { pathToFileURL } from 'node:url';
 import { SOFT_UNIT } from '../src/pipeline/fec/viterbi.js';
 import { Workspace } from '../src/pipeline/kernels/workspace.js';
@@ -137,11 +137,6 @@ function loss(): void {
   );
 }
 
-function lock(): void {
-  const summary = (times: number[]): object => ({ median: times[times.length >> 1], longest: times.at(-1) });
-  console.table({ 'HRIT at -0.5 dB': summary(hritLockSeconds()), 'AX.25 at 9 dB': summary(ax25LockSeconds()) });
-}
-
 function noise(): void {
   const receivers = [{ ...AX25, ...AUDIO }, { ...AX25, ...AUDIO, symbolRate: 1200 }, { ...CUBESAT, ...AUDIO }, HRIT];
   const rows = receivers.map((settings) => {
@@ -182,7 +177,7 @@ function load(): void {
 }
 
 if (import.meta.url === pathToFileURL(process.argv[1]).href) {
-  const parts: Record<string, () => void> = { recordings, loss, lock, noise, load };
+  const parts: Record<string, () => void> = { recordings, loss, noise, load };
   const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts);
   const unknown = names.find((name) => !Object.hasOwn(parts, name));
   if (unknown) {

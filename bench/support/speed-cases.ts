@@ -71,7 +71,6 @@ export const CASES: SpeedCase[] = [
     sampleRate: 250e3,
     symbolRate: 9600,
     channel: { esn0Db: 12, carrierOffsetHz: 6e3, driftHzPerSecond: -100 },
-    // Node lets some 30 MB of spent buffers gather before it frees them, and a shorter input would not show that.
     seconds: 120,
     // The made-up beacons hold 65 bytes or more, and take up to 1,350 symbols with their flags and gaps.
     payloadBytesASecond: (65 * 9600) / 1350,

@@ -34,14 +34,15 @@ export class RecentMean {
     return this.counts[1] === 0 ? null : (this.sums[0] + this.sums[1]) / (this.counts[0] + this.counts[1]);
   }
 
-  add(value: number): void {
+  /** `count` is how many values this one stands for. */
+  add(value: number, count = 1): void {
     if (this.counts[1] >= this.span)
       [this.sums, this.counts] = [
         [this.sums[1], 0],
         [this.counts[1], 0],
       ];
-    this.sums[1] += value;
-    this.counts[1]++;
+    this.sums[1] += value * count;
+    this.counts[1] += count;
   }
 
   clear(): void {

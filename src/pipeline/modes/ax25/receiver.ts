@@ -1,7 +1,7 @@
 import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus } from '../../../common/status.js';
 import { roundTo } from '../../../common/units.js';
-import { Average } from '../../dsp/average.js';
+import { RecentMean } from '../../dsp/average.js';
 import { NarrowbandDemodulator } from '../../dsp/narrowband/demodulator.js';
 import type { Hypothesis } from '../../dsp/narrowband/detector.js';
 import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
@@ -36,7 +36,7 @@ export class Ax25Receiver implements ModeReceiver {
   private readonly deframer: Deframer;
   /** A checked frame is proof enough, and silence is no miss: the lock is held by time. */
   private readonly sync: SyncProtection;
-  private readonly errorRatio = new Average(ERROR_MEMORY_BITS);
+  private readonly errorRatio = new RecentMean(ERROR_MEMORY_BITS);
   private payload: Ax25Payload = { frames: 0, repairedFrames: 0, scrambler: null, stations: [] };
   private damagedFrames = 0;
   private heldUntilSeconds = 0;
@@ -90,7 +90,7 @@ export class Ax25Receiver implements ModeReceiver {
         blocks: payload.frames + damagedFrames,
         corrected: payload.repairedFrames,
         failed: damagedFrames,
-        bitErrorRatio: errorRatio.known ? errorRatio.value : null,
+        bitErrorRatio: errorRatio.value,
       },
       streams: [],
       payload,

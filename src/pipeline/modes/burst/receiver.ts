@@ -2,7 +2,7 @@ import type { Constellation, Frame } from '../../../common/records.js';
 import { blankSignalStatus, type SignalStatus } from '../../../common/status.js';
 import { countOf } from '../../../common/text.js';
 import { roundTo, toDecibels } from '../../../common/units.js';
-import { Average } from '../../dsp/average.js';
+import { RecentMean } from '../../dsp/average.js';
 import { OversampledStream } from '../../dsp/oversampled-stream.js';
 import { OVERSAMPLING } from '../../dsp/symbol-sampler.js';
 import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
@@ -45,7 +45,7 @@ export class BurstReceiver implements ModeReceiver {
   private readonly reader: BurstReader;
   private readonly sync: SyncProtection;
   private readonly plot: SymbolPlot;
-  private readonly syncErrorRatio = new Average(ERROR_MEMORY_BITS);
+  private readonly syncErrorRatio = new RecentMean(ERROR_MEMORY_BITS);
   private readonly failures = { crc: 0, length: 0, cut: 0 };
   private readonly totals = { frames: 0, missed: 0, retried: 0, corrected: 0, correctedBits: 0 };
   /** Of the last good burst. */
@@ -131,7 +131,7 @@ export class BurstReceiver implements ModeReceiver {
         blocks: synced,
         corrected: totals.corrected,
         failed,
-        bitErrorRatio: this.syncErrorRatio.known ? this.syncErrorRatio.value : null,
+        bitErrorRatio: this.syncErrorRatio.value,
       },
       streams: [],
       payload,

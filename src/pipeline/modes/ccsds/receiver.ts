@@ -1,7 +1,7 @@
 import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus } from '../../../common/status.js';
 import { roundTo } from '../../../common/units.js';
-import { Average } from '../../dsp/average.js';
+import { RecentMean } from '../../dsp/average.js';
 import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
 import { INTERRUPTED } from '../../sync/protection.js';
 import type { Basis } from './codeblock.js';
@@ -30,7 +30,7 @@ export class CcsdsReceiver implements ModeReceiver {
   private readonly path: SymbolPath;
   private readonly framer: Framer;
   private readonly channels = new VirtualChannels();
-  private readonly errorRatio = new Average(ERROR_MEMORY_FRAMES);
+  private readonly errorRatio = new RecentMean(ERROR_MEMORY_FRAMES);
   private readonly totals = { frames: 0, corrected: 0, failed: 0 };
   private variant: CcsdsPayload['variant'] = null;
   private mirrored = false;
@@ -88,7 +88,7 @@ export class CcsdsReceiver implements ModeReceiver {
       signal: { ...this.path.signal(), inverted: frame && mirrorKnown && frames > 0 ? this.mirrored : null },
       absolutePhase: phase.status(),
       sync: sync.status(),
-      fec: { blocks: frames + failed, corrected, failed, bitErrorRatio: errorRatio.known ? errorRatio.value : null },
+      fec: { blocks: frames + failed, corrected, failed, bitErrorRatio: errorRatio.value },
       streams: [],
       payload,
     };
