@@ -110,7 +110,7 @@ function viterbiMegabitsASecond(): number {
   return (bits - bitsBefore) / (user + system);
 }
 
-function checkTargets({ signal, cpu, searchingCpu, peerCpu, long, piped, startSeconds }: Measurement): void {
+function checkTargets({ signal, cpu, searchingCpu, peerCpu, long, tenth, piped, startSeconds }: Measurement): void {
   const { name, peerShare, mostCpu } = signal;
   if (peerShare && peerCpu)
     checkTarget(
@@ -123,15 +123,18 @@ function checkTargets({ signal, cpu, searchingCpu, peerCpu, long, piped, startSe
   const [once, tenfold] = piped;
   const megabytes = Math.max(long.peakMegabytes, tenfold.peakMegabytes);
   checkTarget(`${name}, at most ${MOST_MEGABYTES} MB`, megabytes <= MOST_MEGABYTES, `${megabytes.toFixed(0)} MB`);
-  const [time, memory] = [
-    (tenfold.cpuSeconds - startSeconds) / (once.cpuSeconds - startSeconds),
-    tenfold.peakMegabytes / once.peakMegabytes,
-  ];
-  checkTarget(
-    `${name}, ten times the input`,
-    time < 11 && memory < 1.25,
-    `${time.toFixed(1)} times the CPU, ${memory.toFixed(2)} times the memory`,
-  );
+  for (const [lengths, shorter, longer] of [
+    ['a tenth to the whole', tenth, long],
+    ['the whole to ten times', once, tenfold],
+  ] as const) {
+    const time = (longer.cpuSeconds - startSeconds) / (shorter.cpuSeconds - startSeconds);
+    const memory = longer.peakMegabytes / shorter.peakMegabytes;
+    checkTarget(
+      `${name}, from ${lengths}`,
+      time < 11 && memory < 1.25,
+      `${time.toFixed(1)} times the CPU, ${memory.toFixed(2)} times the memory`,
+    );
+  }
 }
 
 console.log(`Node ${process.versions.node} on ${cpus().length} × ${cpus()[0].model}`);
