@@ -6,21 +6,28 @@ import typescript from 'typescript-eslint';
 const MAY_IMPORT = {
   common: [],
   drivers: ['common'],
-  pipeline: ['common'],
-  config: ['common', 'drivers', 'pipeline'],
-  service: ['common', 'config', 'drivers', 'pipeline'],
+  products: ['common'],
+  sky: ['common'],
+  pipeline: ['common', 'products'],
+  config: ['common', 'drivers', 'pipeline', 'sky'],
+  service: ['common', 'config', 'drivers', 'pipeline', 'products', 'sky'],
   api: ['common', 'config', 'service'],
   dashboard: ['common'],
-  cli: ['common', 'config', 'drivers', 'pipeline', 'service', 'api'],
+  cli: ['common', 'config', 'drivers', 'pipeline', 'sky', 'service', 'api'],
 };
 
 const importRules = Object.entries(MAY_IMPORT).map(([folder, allowed]) => {
   const forbidden = Object.keys(MAY_IMPORT).filter((other) => other !== folder && !allowed.includes(other));
   const pattern = {
     regex: `^(\\.\\./)+(${forbidden.join('|')})/`,
+    // The page shows what modes and products report, and takes nothing else of them into its bundle.
+    allowTypeImports: folder === 'dashboard',
     message: `${folder} may import only from: ${[folder, ...allowed].join(', ')}.`,
   };
-  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] } };
+  return {
+    files: [`src/${folder}/**`],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [pattern] }] },
+  };
 });
 
 const KERNELS = 'src/pipeline/kernels/assembly/**';

@@ -5,7 +5,7 @@ import { cpus } from 'node:os';
 import { SOFT_UNIT, StreamingViterbi } from '../src/pipeline/fec/viterbi.js';
 import { Workspace } from '../src/pipeline/kernels/workspace.js';
 import { modeNamed } from '../src/pipeline/modes/index.js';
-import { Receiver } from '../src/pipeline/receiver.js';
+import { ReceiveChain } from '../src/pipeline/receive-chain.js';
 import { Random } from '../src/pipeline/transmit/random.js';
 import { optionsOf } from '../test/support/link.js';
 import { runDecode, runDecodeRepeated, runPeer, writeSignal, type Decoded } from './support/programs.js';
@@ -47,7 +47,7 @@ async function stageNanoseconds(path: string, signal: SpeedCase): Promise<Map<st
     ...signal,
     options: optionsOf(signal.mode, signal.options),
   };
-  const receiver = new Receiver(settings as ConstructorParameters<typeof Receiver>[0], {
+  const receiver = new ReceiveChain(settings as ConstructorParameters<typeof ReceiveChain>[0], {
     stream: ignore,
     frame: ignore,
     event: ignore,

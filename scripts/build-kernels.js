@@ -1,6 +1,5 @@
 // Compiles each AssemblyScript file of the kernels into dist/kernels/NAME.wasm.
-import asc from 'assemblyscript/asc';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 
 const FOLDER = 'src/pipeline/kernels/assembly';
@@ -30,9 +29,14 @@ function readInlined(name, folder) {
   return readFileSync(path, 'utf8').replace(helper, '@inline $&');
 }
 
+const changedAt = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
+
 export async function buildKernels() {
   for (const file of readdirSync(FOLDER).filter((name) => name.endsWith('.ts') && name !== HELPERS)) {
     const output = `dist/kernels/${basename(file, '.ts')}.wasm`;
+    const sources = [`${FOLDER}/${file}`, `${FOLDER}/${HELPERS}`, new URL(import.meta.url)];
+    if (changedAt(output) > Math.max(...sources.map(changedAt))) continue;
+    const { default: asc } = await import('assemblyscript/asc');
     const { error, stdout, stderr } = await asc.main([`${FOLDER}/${file}`, '-o', output, ...FLAGS, '-t'], {
       readFile: readInlined,
     });

@@ -1,16 +1,25 @@
 // Bundles the command and its threads. Each would else load hundreds of small files, most of them TypeBox's, which
 // takes longer than decoding a second of DSR, and again each time that a worker starts.
 import { build } from 'esbuild';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { licenceNotice } from './licence-notice.js';
 
 const BUNDLED = '@sinclair/typebox';
-const PROGRAMS = ['cli/main', 'service/worker', 'service/simulator/worker'];
+/** The command, and each thread's entry: any `worker.ts`. */
+const PROGRAMS = [
+  'src/cli/main.ts',
+  ...readdirSync('src', { recursive: true })
+    .filter((path) => basename(path) === 'worker.ts')
+    .map((path) => join('src', path)),
+];
 
 export async function buildPrograms() {
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   await build({
-    entryPoints: PROGRAMS.map((name) => `dist/${name}.js`),
+    entryPoints: PROGRAMS,
+    outbase: 'src',
+    target: 'node20',
     outdir: 'dist',
     allowOverwrite: true,
     // One folder deep, as is the module that finds the package's files by a relative path.

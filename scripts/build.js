@@ -1,13 +1,16 @@
 // Builds dist/: the TypeScript, the WebAssembly kernels and the dashboard.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { buildDashboard } from './build-dashboard.js';
 import { buildKernels } from './build-kernels.js';
 import { buildPrograms } from './build-programs.js';
 
-rmSync('dist', { recursive: true, force: true });
-execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+// Kernels are slow to compile and seldom change, so they stay. Types are checked by `npm run typecheck`.
+mkdirSync('dist', { recursive: true });
+for (const name of readdirSync('dist')) if (name !== 'kernels') rmSync(`dist/${name}`, { recursive: true });
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+execFileSync(process.execPath, [tsc, '--noCheck'], { stdio: 'inherit' });
 await buildPrograms();
 await buildKernels();
 await buildDashboard();

@@ -1,7 +1,7 @@
 // Error curves and lock times of DSR and ISDB-S, through 8-bit samples with the carrier and the clock off.
 import { FRAME_SYMBOLS, FRAMES, SYMBOL_RATE, type Scheme } from '../../src/pipeline/modes/isdb-s/format.js';
 import type { DsrPayload } from '../../src/pipeline/modes/dsr/receiver.js';
-import type { ReceiverReport } from '../../src/pipeline/receiver.js';
+import type { ChainReport } from '../../src/pipeline/receive-chain.js';
 import { Random } from '../../src/pipeline/transmit/random.js';
 import { createLink, gaussianTail } from '../../test/support/link.js';
 
@@ -47,7 +47,7 @@ export function isdbPacketLoss(scheme: Scheme, esn0Db: number): number {
 
 /** Seconds from a cold start, anywhere in the signal, until `arrived`; in rising order. */
 function secondsUntil(
-  arrived: (status: ReceiverReport) => boolean,
+  arrived: (status: ChainReport) => boolean,
   settings: object,
   esn0Db: number,
   stepSeconds: number,

@@ -1,7 +1,7 @@
 import { Type } from '@sinclair/typebox';
 import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
-import { IQ_FORMATS } from '../common/samples.js';
+import { RAW_FORMATS } from '../common/samples.js';
 import { listOf } from '../common/text.js';
 import { readValue, SettingError } from '../config/read-value.js';
 import { resolveReceiver } from '../config/resolve.js';
@@ -25,10 +25,11 @@ export function shellWord(word: string): string {
 
 export function addTuningFlags(command: Command, frequencyHelp: string): Command {
   return command
-    .option('--format <format>', `${listOf(IQ_FORMATS)}; else from the header or the name`)
+    .option('--format <format>', `${listOf(RAW_FORMATS)}; else from the header or the name`)
+    .option('--channels <use>', "iq or audio: what a file's two channels are; else told from the samples")
     .option('--sample-rate <hertz>', 'such as 2400000, 2.4e6, 2.4M or 2400k')
     .option('--frequency <hertz>', frequencyHelp)
-    .option('--gain <gain>', 'dB or auto; for a HackRF also lna=24,vga=20,amp=on')
+    .option('--gain <gain>', 'dB, auto or max; for a HackRF also lna=24,vga=20,amp=on')
     .option('--ppm <ppm>', "how fast the radio's crystal runs")
     .option('--bias-tee', 'power an amplifier through the antenna cable');
 }

@@ -59,9 +59,12 @@ async function openAudio(name: string): Promise<AudioInput> {
 }
 
 /** Opens the files as what the mode takes. They stay open until the command ends. */
-export async function openInputs(mode: Mode, paths: string[]): Promise<Pick<TransmitterContext, 'audio' | 'files'>> {
-  if (mode.input.kind === 'bytes') return { audio: [], files: paths.map(openBytes) };
+export async function openInputs(
+  mode: Mode,
+  paths: string[],
+): Promise<Pick<TransmitterContext, 'audio' | 'files' | 'pictures'>> {
+  if (mode.input.kind === 'bytes') return { audio: [], files: paths.map(openBytes), pictures: [] };
   const audio: AudioInput[] = [];
   for (const path of paths) audio.push(await openAudio(path));
-  return { audio, files: [] };
+  return { audio, files: [], pictures: [] };
 }

@@ -1,7 +1,7 @@
 import { Type } from '@sinclair/typebox';
 import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
-import { BYTES_PER_SAMPLE, IQ_FORMATS, type IqFormat } from '../common/samples.js';
+import { asIqFormat, BYTES_PER_SAMPLE, IQ_FORMATS, type IqFormat } from '../common/samples.js';
 import { Group } from '../common/schema.js';
 import { listOf } from '../common/text.js';
 import { formatHertz } from '../common/units.js';
@@ -53,7 +53,7 @@ function standardOutput(): Destination {
 
 function chooseFormat({ format }: ReceiverConfig, file: SampleFile | null): IqFormat {
   const chosen = format ?? (file && (file.form === 'raw' ? formatOfExtension(file.path) : 'cs16'));
-  if (chosen) return chosen;
+  if (chosen) return asIqFormat(chosen, 'A generated signal');
   const names = file ? `, or end the name in .wav, .sigmf-data or a format such as .cs8` : '';
   throw new UsageError(`Nothing tells which format to write. Give --format ${listOf(IQ_FORMATS)}${names}.`);
 }

@@ -63,6 +63,10 @@ class Recorder implements SourceListener {
     this.overruns += count;
   }
 
+  warn(message: string): void {
+    process.stderr.write(`${message}\n`);
+  }
+
   disconnected(): void {
     // The source is not opened again: a gap in the middle of a raw file could not be seen.
   }

@@ -16,6 +16,14 @@ export type ReceiverEvent = Static<typeof ReceiverEvent>;
 export const Frame = Type.Object({ seconds, hex: Type.String() }, { additionalProperties: true });
 export type Frame = Static<typeof Frame> & Record<string, unknown>;
 
+/** A frame inside the program: it is bytes until it reaches the API or a line of JSON. */
+export interface DecodedFrame {
+  seconds: number;
+  bytes: Uint8Array;
+  /** The mode's own. */
+  fields: Record<string, unknown>;
+}
+
 /** What the daemon adds to an event or a frame. */
 export const Stamp = Type.Object({
   sequence: Type.Integer({ description: 'Counts up from 1; give it as `after` to get what followed' }),
@@ -51,9 +59,9 @@ export interface Spectrum {
   powersDb: number[];
 }
 
-/** Where a receiver puts what it decodes. `bytes` is lent for the length of the call. */
+/** Where a receiver puts what it decodes. Bytes are lent for the length of the call. */
 export interface PayloadSink {
   stream(stream: StreamInfo, bytes: Uint8Array): void;
-  frame(frame: Frame): void;
+  frame(frame: DecodedFrame): void;
   event(event: ReceiverEvent): void;
 }

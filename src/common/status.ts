@@ -1,5 +1,6 @@
 import { Type, type Static, type TInteger, type TNull, type TNumber, type TUnion } from '@sinclair/typebox';
 import { Choice, Nullable } from './schema.js';
+import { SiteFindings } from './site.js';
 
 const Count = (description: string): TInteger => Type.Integer({ minimum: 0, description });
 const Measured = (description: string): TUnion<[TNumber, TNull]> => Nullable(Type.Number(), description);
@@ -103,6 +104,7 @@ export const ReceiverStatus = Type.Object({
   symbolRate: Type.Number(),
   source: SourceStatus,
   ...SignalStatus.properties,
+  site: SiteFindings,
   load: Measured('Seconds of work for a second of signal'),
   payloadBytes: Count('Bytes of payload decoded'),
   worker: Type.Object({

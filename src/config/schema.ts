@@ -1,5 +1,5 @@
 import { Type, type Static } from '@sinclair/typebox';
-import { IQ_FORMATS, SAMPLE_RATE_LIMITS } from '../common/samples.js';
+import { CHANNEL_USES, RAW_FORMATS, SAMPLE_RATE_LIMITS } from '../common/samples.js';
 import { Choice, Group, Hertz } from '../common/schema.js';
 import { MODE_NAMES } from '../pipeline/modes/index.js';
 import { OutputConfig } from './output-schema.js';
@@ -18,7 +18,11 @@ export type ServerConfig = Static<typeof ServerConfig>;
 export const RetuneProperties = {
   frequency: Type.Optional(Hertz({ minimum: 0, maximum: 1e11, description: "The signal's frequency" })),
   gain: Type.Optional(
-    Type.String({ minLength: 1, maxLength: 64, description: 'In dB, or auto; for a HackRF also lna=24,vga=20,amp=on' }),
+    Type.String({
+      minLength: 1,
+      maxLength: 64,
+      description: 'In dB, auto or max; for a HackRF also lna=24,vga=20,amp=on',
+    }),
   ),
   offset: Type.Optional(
     Hertz({ minimum: -1e9, maximum: 1e9, description: 'Where the carrier is expected, from the frequency' }),
@@ -30,7 +34,12 @@ export const SourceProperties = {
     minLength: 1,
     description: 'A path, -, hackrf[:SERIAL], rtl-sdr[:SERIAL or INDEX], rtl-tcp://HOST[:PORT] or simulator',
   }),
-  format: Type.Optional(Choice(IQ_FORMATS, { description: 'Of a file or a pipe; else from the header or the name' })),
+  format: Type.Optional(Choice(RAW_FORMATS, { description: 'Of a file or a pipe; else from the header or the name' })),
+  channels: Type.Optional(
+    Choice(CHANNEL_USES, {
+      description: "Whether a file's two channels are I and Q, or audio; else told from the samples",
+    }),
+  ),
   sampleRate: Type.Optional(
     Hertz({
       ...SAMPLE_RATE_LIMITS,

@@ -1,12 +1,13 @@
 import { UsageError } from '../common/errors.js';
-import type { IqFormat, SampleFormat } from '../common/samples.js';
+import type { ChannelUse, IqFormat, RawFormat, SampleFormat } from '../common/samples.js';
 import { formatHertz } from '../common/units.js';
 
 /** What is asked of a source. What it does not need, it ignores; what it needs and lacks, it refuses. */
 export interface Tuning {
   frequency?: number;
   sampleRate?: number;
-  format?: IqFormat;
+  format?: RawFormat;
+  channels?: ChannelUse;
   /** As --gain takes it. */
   gain?: string;
   ppm?: number;
@@ -35,6 +36,8 @@ export interface SampleSink {
   write(bytes: Uint8Array): Promise<void>;
   /** The radio itself has lost samples, this many times. */
   overrun(count: number): void;
+  /** Something is amiss though the samples go on, or end early: a sentence with the cause. */
+  warn(message: string): void;
 }
 
 /** The sample rates that a radio can do. */

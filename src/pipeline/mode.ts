@@ -1,17 +1,20 @@
 import type { Static, TObject } from '@sinclair/typebox';
 import type { Constellation, PayloadSink } from '../common/records.js';
 import type { SampleFormat } from '../common/samples.js';
-import type { SignalStatus } from '../common/status.js';
-import type { InputMeter } from './dsp/input-meter.js';
-import type { Address, Workspace } from './kernels/workspace.js';
+import type { SiteFindings } from '../common/site.js';
+import type { SignalStatus, StreamInfo } from '../common/status.js';
+import type { ProductContext, ProductStage } from '../products/product.js';
+import type { InputMeter } from './measure/input-meter.js';
+import type { Workspace } from './kernels/workspace.js';
+import type { SampleBlock } from './sample-block.js';
 import type { Transmitter, TransmitterContext } from './transmit/transmitter.js';
 
-/** Samples in the source's format, in the receiver's workspace. All blocks but the last before a break are full. */
-export interface SampleBlock {
-  address: Address;
-  count: number;
-  /** When its first sample came, counted in samples since the receiver started. */
-  seconds: number;
+/** How the receiver is tuned now. It changes between blocks. */
+export interface LiveTuning {
+  /** How far from the expected place a search that widens by itself may go: a bad crystal, short of any neighbour. */
+  widestSearchHz: number;
+  /** The predicted Doppler shift, which channelizers take out. Null from the start, or never. */
+  dopplerHz: number | null;
 }
 
 export interface ReceiverContext {
@@ -23,6 +26,9 @@ export interface ReceiverContext {
   blockSamples: number;
   /** Has seen each block before the mode does. */
   meter: InputMeter;
+  tuning: Readonly<LiveTuning>;
+  /** Each stage notes here what it has found. */
+  site: SiteFindings;
   sink: PayloadSink;
 }
 
@@ -34,6 +40,8 @@ export interface ModeReceiver {
    * Called before the first block too. `offsetHz` is where to expect the carrier, or null if the user has not said.
    */
   restart(offsetHz: number | null): void;
+  /** The carrier is now expected here. The lock and the frame in flight are kept. */
+  glide(offsetHz: number): void;
   /** No more samples will come after this time: deliver everything that is held. */
   finish(seconds: number): void;
   /** Must not change what is decoded. `carrierOffsetHz` is from the centre of the samples. */
@@ -55,6 +63,23 @@ export interface DemoSignal {
   options?: object;
 }
 
+/** How the files output keeps a mode's frames, where that is not as lines of JSON. */
+export interface FrameFile {
+  name: string;
+  /** Returns the function that gives a frame's bytes in the file. */
+  createEncoder(): (frame: Uint8Array) => Uint8Array;
+}
+
+/** What a mode gives, and so which outputs suit it. */
+export interface Gives {
+  frames?: true;
+  /** Null: the files output keeps no frames, as they are only the way to the pictures. */
+  frameFile?: FrameFile | null;
+  streams?: StreamInfo['kind'][];
+  /** Makes the stage that turns its frames into pictures and files. */
+  products?: (context: ProductContext) => ProductStage;
+}
+
 export interface Mode<Schema extends TObject = TObject> {
   name: string;
   /** As people write it. */
@@ -62,8 +87,9 @@ export interface Mode<Schema extends TObject = TObject> {
   optionsSchema: Schema;
   /** Null where the user must give it. */
   defaultSymbolRate: number | null;
+  gives: Gives;
   /** What `generate --input` takes. */
-  input: { kind: 'audio' | 'bytes'; description: string };
+  input: { kind: 'audio' | 'bytes' | 'picture'; description: string };
   /** What the simulator sends unless it is told otherwise. */
   simulated: DemoSignal;
   rollOff(options: Static<Schema>): number;

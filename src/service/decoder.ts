@@ -1,12 +1,13 @@
 import { Type } from '@sinclair/typebox';
 import { UsageError } from '../common/errors.js';
-import type { Constellation, Spectrum } from '../common/records.js';
+import { frameRecord } from '../common/frame-record.js';
+import type { Constellation, Frame, Spectrum } from '../common/records.js';
 import { IQ_FORMATS, type SampleFormat } from '../common/samples.js';
 import { Choice, Group } from '../common/schema.js';
 import { readValue } from '../config/read-value.js';
 import { resolveReceiver } from '../config/resolve.js';
 import { ReceiverConfig } from '../config/schema.js';
-import { Receiver, type ReceiverReport } from '../pipeline/receiver.js';
+import { ReceiveChain, type ChainReport } from '../pipeline/receive-chain.js';
 import { PayloadBatch } from './payload-batch.js';
 import type { WorkerMessage } from './protocol.js';
 import { checkSampleRate } from './tuning-plan.js';
@@ -28,9 +29,11 @@ export interface DecoderSettings {
 }
 
 /** What some samples gave, with at most one chunk for each stream. It is the caller's to keep. */
-export type Decoded = Pick<WorkerMessage, 'chunks' | 'frames' | 'events'>;
+export interface Decoded extends Pick<WorkerMessage, 'chunks' | 'events'> {
+  frames: Frame[];
+}
 
-export type DecoderStatus = ReceiverReport;
+export type DecoderStatus = ChainReport;
 
 const { mode, symbolRate, offset, options, sampleRate } = ReceiverConfig.properties;
 const Settings = Group({
@@ -45,7 +48,7 @@ const Settings = Group({
 /** Samples in, payload out, on the caller's thread. It runs the same receiver as the daemon. */
 export class Decoder {
   private readonly batch = new PayloadBatch();
-  private readonly receiver: Receiver;
+  private readonly receiver: ReceiveChain;
   private finished = false;
 
   /** Throws a UsageError for settings that cannot work. */
@@ -60,7 +63,10 @@ export class Decoder {
       throw new UsageError(error.message.replace(/--(sample|symbol)-rate/g, '$1Rate'));
     }
     const { mode, options, symbolRate, offset: offsetHz = null } = config;
-    this.receiver = new Receiver({ mode, options, format, sampleRate, symbolRate, offsetHz, shiftHz: 0 }, this.batch);
+    this.receiver = new ReceiveChain(
+      { mode, options, format, sampleRate, symbolRate, offsetHz, shiftHz: 0 },
+      this.batch,
+    );
   }
 
   /** Takes raw samples, cut anywhere: a Buffer, or any typed array whose bytes are in the format. */
@@ -69,7 +75,7 @@ export class Decoder {
     if (!ArrayBuffer.isView(samples))
       throw new UsageError('Samples must be a Buffer or a typed array. Read them without a text encoding.');
     this.receiver.push(new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength));
-    return this.batch.take().message;
+    return this.take();
   }
 
   /** Says that samples were lost before the next ones, so that the decoder acquires again and keeps the time. */
@@ -81,7 +87,7 @@ export class Decoder {
   finish(): Decoded {
     if (!this.finished) this.receiver.finish();
     this.finished = true;
-    return this.batch.take().message;
+    return this.take();
   }
 
   /** Pushes all of a stream, then finishes. It reads on only when the caller asks for more. */
@@ -106,5 +112,10 @@ export class Decoder {
   /** What the input looked like and what to try, for when nothing was found. */
   explainSearch(): string {
     return this.receiver.explainSearch();
+  }
+
+  private take(): Decoded {
+    const { chunks, frames, events } = this.batch.take().message;
+    return { chunks, frames: frames.map(frameRecord), events };
   }
 }

@@ -1,4 +1,4 @@
-import type { Frame, PayloadSink, ReceiverEvent } from '../common/records.js';
+import type { DecodedFrame, PayloadSink, ReceiverEvent } from '../common/records.js';
 import type { StreamInfo } from '../common/status.js';
 import type { WorkerMessage } from './protocol.js';
 
@@ -12,7 +12,7 @@ interface Gathered {
 export class PayloadBatch implements PayloadSink {
   bytes = 0;
   private readonly streams = new Map<string, Gathered>();
-  private frames: Frame[] = [];
+  private frames: DecodedFrame[] = [];
   private events: ReceiverEvent[] = [];
 
   get hasEvents(): boolean {
@@ -38,9 +38,9 @@ export class PayloadBatch implements PayloadSink {
     this.bytes += bytes.length;
   }
 
-  frame(frame: Frame): void {
-    this.frames.push(frame);
-    this.bytes += frame.hex.length / 2;
+  frame(frame: DecodedFrame): void {
+    this.frames.push({ ...frame, bytes: new Uint8Array(frame.bytes) });
+    this.bytes += frame.bytes.length;
   }
 
   event(event: ReceiverEvent): void {

@@ -1,17 +1,17 @@
 // What passes between the main thread and a receiver's worker, besides the samples.
-import type { Constellation, Frame, ReceiverEvent, Spectrum } from '../common/records.js';
+import type { Constellation, DecodedFrame, ReceiverEvent, Spectrum } from '../common/records.js';
 import type { StreamInfo } from '../common/status.js';
-import type { ReceiverReport, ReceiverSettings } from '../pipeline/receiver.js';
+import type { ChainReport, ChainSettings } from '../pipeline/receive-chain.js';
 
 export interface WorkerSetup {
-  settings: ReceiverSettings;
+  settings: ChainSettings;
   ring: SharedArrayBuffer;
 }
 
 export type Plot = 'constellation' | 'spectrum';
 
 export type WorkerCommand =
-  | { type: 'retune'; tuning: Pick<ReceiverSettings, 'offsetHz' | 'shiftHz'> }
+  | { type: 'retune'; tuning: Pick<ChainSettings, 'offsetHz' | 'shiftHz'> }
   | { type: 'reset' }
   | { type: 'watch'; plots: Plot[] }
   /** Finish now, without reading the rest of the ring. */
@@ -25,9 +25,9 @@ export interface StreamChunk {
 /** All that a worker has to say since its last message. The first says that it is ready. */
 export interface WorkerMessage {
   chunks: StreamChunk[];
-  frames: Frame[];
+  frames: DecodedFrame[];
   events: ReceiverEvent[];
-  report?: ReceiverReport & { load: number | null };
+  report?: ChainReport & { load: number | null };
   constellation?: Constellation;
   spectrum?: Spectrum;
   /** In the last message only: what the input looked like, should nothing have been found in it. */

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { UsageError } from '../common/errors.js';
+import { frameRecord } from '../common/frame-record.js';
 import type { Constellation, Frame, ReceiverEvent, Spectrum, Stamp } from '../common/records.js';
 import type { ReceiverStatus } from '../common/status.js';
 import { roundTo } from '../common/units.js';
@@ -155,9 +156,9 @@ export class ReceiverService {
       this.publish('chunk', chunk);
     }
     for (const frame of frames) {
-      this.payloadBytes += frame.hex.length / 2;
+      this.payloadBytes += frame.bytes.length;
       for (const output of this.outputs) output.frame?.(frame);
-      this.publish('frames', this.frames.add(frame));
+      this.publish('frames', this.frames.add(frameRecord(frame)));
     }
     if (constellation) this.publish('constellation', constellation);
     if (spectrum) this.publish('spectrum', spectrum);

@@ -5,7 +5,7 @@ import { BYTES_PER_SAMPLE } from '../common/samples.js';
 import type { ReceiverStatus, SourceStatus } from '../common/status.js';
 import type { ReceiverConfig } from '../config/schema.js';
 import type { Source, SourceInfo, Tuning } from '../drivers/source.js';
-import type { ReceiverSettings } from '../pipeline/receiver.js';
+import type { ChainSettings } from '../pipeline/receive-chain.js';
 import type { Plot, WorkerMessage } from './protocol.js';
 import { RingFeeder } from './ring-feeder.js';
 import { SignalState } from './signal-state.js';
@@ -71,6 +71,7 @@ export class Reception {
         opened: (info) => this.opened(info),
         write: (bytes) => this.write(bytes),
         overrun: (count) => (this.overruns += count),
+        warn: (message) => listener.event({ type: 'warning', level: 'warn', message }),
         disconnected: (reason) => this.disconnected(reason),
       },
     );
@@ -188,7 +189,7 @@ export class Reception {
   }
 
   /** Where the signal lies in the samples. A synthesiser has steps, so this goes by the frequency that was achieved. */
-  private placement(): Pick<ReceiverSettings, 'offsetHz' | 'shiftHz'> {
+  private placement(): Pick<ChainSettings, 'offsetHz' | 'shiftHz'> {
     const { frequency, offset = null } = this.config;
     const tunedHz = this.runner.info?.frequency ?? null;
     return { offsetHz: offset, shiftHz: frequency === undefined || tunedHz === null ? 0 : frequency - tunedHz };

@@ -1,3 +1,4 @@
+import { blankSiteFindings } from '../common/site.js';
 import { blankSignalStatus, type SignalStatus } from '../common/status.js';
 import type { WorkerMessage } from './protocol.js';
 
@@ -14,6 +15,7 @@ export class SignalState {
     levelDbfs: null,
     clippedRatio: null,
     warnings: [],
+    site: blankSiteFindings(),
     load: null,
   };
   private carried: SignalStatus = blankSignalStatus();
@@ -53,6 +55,7 @@ export class SignalState {
       levelDbfs: null,
       clippedRatio: null,
       warnings: [],
+      site: blankSiteFindings(),
     };
   }
 }

@@ -133,7 +133,11 @@ export class SourceRunner {
     };
     stop.addEventListener('abort', abort);
     try {
-      if (!stop.aborted) await source.stream({ write, overrun: (count) => listener.overrun(count) }, halt.signal);
+      if (!stop.aborted)
+        await source.stream(
+          { write, overrun: (count) => listener.overrun(count), warn: (message) => listener.warn(message) },
+          halt.signal,
+        );
     } finally {
       clearTimeout(watchdog);
       stop.removeEventListener('abort', abort);

@@ -87,11 +87,20 @@ function besideSignal(config: ReceiverConfig, source: Source, exact: Tuning): Tu
 
 /** Works out what to ask of the source. Throws a UsageError for what can never work; it does not touch the device. */
 export function planTuning(config: ReceiverConfig, source: Source): Tuning {
-  const { frequency, format, gain, ppm, biasTee, offset = 0 } = config;
+  const { frequency, format, channels, gain, ppm, biasTee, offset = 0 } = config;
   if (source.rates) checkRadio(config, source.rates);
   const sampleRate = config.sampleRate ?? source.rates?.choose(wantedSampleRate(config), leastSampleRate(config));
   if (sampleRate !== undefined) checkSampleRate(config, sampleRate);
-  const tuning = { frequency, sampleRate, format, gain, ppm, biasTee, bandwidthHz: bandwidthFor(config, offset) };
+  const tuning = {
+    frequency,
+    sampleRate,
+    format,
+    channels,
+    gain,
+    ppm,
+    biasTee,
+    bandwidthHz: bandwidthFor(config, offset),
+  };
   source.check?.(tuning);
   return besideSignal(config, source, tuning) ?? tuning;
 }

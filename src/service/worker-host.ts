@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../common/errors.js';
 import { builtFile } from '../common/package-files.js';
-import type { ReceiverSettings } from '../pipeline/receiver.js';
+import type { ChainSettings } from '../pipeline/receive-chain.js';
 import type { Plot, WorkerCommand, WorkerMessage, WorkerSetup } from './protocol.js';
 import type { SampleRing } from './ring.js';
 
@@ -30,7 +30,7 @@ export class WorkerHost {
   private plots: Plot[] = [];
 
   constructor(
-    private settings: ReceiverSettings,
+    private settings: ChainSettings,
     private readonly ring: SampleRing,
     private readonly listener: WorkerListener,
   ) {

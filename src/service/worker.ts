@@ -3,7 +3,7 @@ import { parentPort, receiveMessageOnPort, workerData, type MessagePort } from '
 import { BYTES_PER_SAMPLE } from '../common/samples.js';
 import { roundTo } from '../common/units.js';
 import { Average } from '../pipeline/dsp/average.js';
-import { Receiver } from '../pipeline/receiver.js';
+import { ReceiveChain } from '../pipeline/receive-chain.js';
 import { PayloadBatch } from './payload-batch.js';
 import type { Plot, WorkerCommand, WorkerMessage, WorkerSetup } from './protocol.js';
 import { SampleRing, type SampleRecord } from './ring.js';
@@ -16,7 +16,7 @@ const LOAD_MEMORY_SECONDS = 2;
 class ReceiverThread {
   private readonly batch = new PayloadBatch();
   private readonly load = new Average(LOAD_MEMORY_SECONDS);
-  private readonly receiver: Receiver;
+  private readonly receiver: ReceiveChain;
   private readonly ring: SampleRing;
   private plots: Plot[] = [];
   private nextSample = 0;
@@ -29,7 +29,7 @@ class ReceiverThread {
     private readonly port: MessagePort,
     private readonly setup: WorkerSetup,
   ) {
-    this.receiver = new Receiver(setup.settings, this.batch);
+    this.receiver = new ReceiveChain(setup.settings, this.batch);
     this.ring = new SampleRing(setup.ring);
   }
 

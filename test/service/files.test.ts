@@ -33,7 +33,7 @@ it.skipIf(!existsSync('/dev/full'))('stops the whole output on a full disk, and 
   const folder = scratchFolder();
   symlinkSync('/dev/full', join(folder, 'frames.jsonl'));
   const output = await FilesOutput.open(folder, 'overwrite');
-  output.frame({ seconds: 0, hex: '00' });
+  output.frame({ seconds: 0, bytes: Buffer.from('00', 'hex'), fields: {} });
   await eventually(() =>
     expect(output.status()).toMatchObject({ bytes: 0, error: expect.stringContaining('disk is full') }),
   );

@@ -11,7 +11,7 @@ import { capture, FIXTURES } from '../support/fixtures.js';
 describe('the frames output', () => {
   async function record(path, ...frames) {
     const output = await openOutput({ type: 'frames', path });
-    for (const hex of frames) output.frame({ seconds: 0, hex });
+    for (const hex of frames) output.frame({ seconds: 0, bytes: Buffer.from(hex, 'hex'), fields: {} });
     await output.close();
     return output.status();
   }

@@ -34,11 +34,11 @@ it('never lets a byte of the frame end it', () => {
 
 it('gives every client the frames that came while it was there', async () => {
   const output = await open();
-  output.frame({ hex: '01' });
+  output.frame({ seconds: 0, bytes: Buffer.from('01', 'hex'), fields: {} });
   const early = await join(output);
-  output.frame({ hex: '02' });
+  output.frame({ seconds: 0, bytes: Buffer.from('02', 'hex'), fields: {} });
   const late = await join(output);
-  output.frame({ hex: 'c0' });
+  output.frame({ seconds: 0, bytes: Buffer.from('c0', 'hex'), fields: {} });
   const heard = Promise.all([early, late].map(async (client) => Buffer.concat(await client.toArray()).toString('hex')));
   await output.close();
   expect(await heard).toEqual(['c00002c0c000dbdcc0', 'c000dbdcc0']);
@@ -60,7 +60,7 @@ it('lets a client that stops reading, sends rubbish or vanishes cost only itself
   const frameBytes = 16 * 1024;
   let sentBytes = 0;
   while (output.clients.size === 3 && sentBytes < 64 * 2 ** 20) {
-    output.frame({ hex: '55'.repeat(frameBytes) });
+    output.frame({ seconds: 0, bytes: Buffer.from('55'.repeat(frameBytes), 'hex'), fields: {} });
     sentBytes += frameBytes + 3;
     while (Math.min(reader.bytesRead, noisy.bytesRead) < sentBytes) await nextTurn();
   }

@@ -1,7 +1,7 @@
-import { DifferentialDetector } from '../../src/pipeline/dsp/differential-detector.js';
-import { EarlyLateClock } from '../../src/pipeline/dsp/early-late-clock.js';
-import { SymbolSampler } from '../../src/pipeline/dsp/symbol-sampler.js';
-import { vernierPosition } from '../../src/pipeline/dsp/vernier.js';
+import { DifferentialDetector } from '../../src/pipeline/demod/burst/differential-detector.js';
+import { EarlyLateClock } from '../../src/pipeline/demod/burst/early-late-clock.js';
+import { SymbolSampler } from '../../src/pipeline/demod/burst/symbol-sampler.js';
+import { vernierPosition } from '../../src/pipeline/demod/burst/vernier.js';
 import { BurstOptions } from '../../src/pipeline/modes/burst/options.js';
 import { Random } from '../../src/pipeline/transmit/random.js';
 import { readValue } from '../../src/config/read-value.js';

@@ -1,7 +1,8 @@
+import { frameRecord } from '../../src/common/frame-record.js';
 import { BYTES_PER_SAMPLE } from '../../src/common/samples.js';
 import { readValue } from '../../src/config/read-value.js';
 import { modeNamed } from '../../src/pipeline/modes/index.js';
-import { Receiver } from '../../src/pipeline/receiver.js';
+import { ReceiveChain } from '../../src/pipeline/receive-chain.js';
 import { Random } from '../../src/pipeline/transmit/random.js';
 import { SignalGenerator } from '../../src/pipeline/transmit/signal-generator.js';
 
@@ -18,7 +19,7 @@ export class Collector {
   }
 
   frame(frame) {
-    this.frames.push(frame);
+    this.frames.push(frameRecord(frame));
   }
 
   event(event) {
@@ -40,6 +41,7 @@ export function createReceiver({
   symbolRate = undefined,
   format = 'cs8',
   offsetHz = null,
+  frequencyHz = null,
   options = {},
 }) {
   const output = new Collector();
@@ -50,9 +52,10 @@ export function createReceiver({
     symbolRate: symbolRate ?? modeNamed(mode).defaultSymbolRate,
     offsetHz,
     shiftHz: 0,
+    frequencyHz,
     options: optionsOf(mode, options),
   };
-  return { receiver: new Receiver(settings, output), output };
+  return { receiver: new ReceiveChain(settings, output), output };
 }
 
 /** Decodes samples to their end. */
@@ -79,7 +82,10 @@ export function createGenerator({
   const rate = symbolRate ?? definition.defaultSymbolRate;
   const sender =
     transmitter ??
-    definition.createTransmitter({ symbolRate: rate, random: new Random(seed), audio: [], files: [] }, complete);
+    definition.createTransmitter(
+      { symbolRate: rate, random: new Random(seed), audio: [], files: [], pictures: [] },
+      complete,
+    );
   const generator = new SignalGenerator(sender, {
     format,
     sampleRate,

@@ -1,4 +1,4 @@
-import type { IqFormat, SampleFormat } from '../../common/samples.js';
+import type { IqFormat, RawFormat, SampleFormat } from '../../common/samples.js';
 
 const VALUE_BYTES = { u8: 1, s8: 1, s16: 2, s24: 3, s32: 4, f32: 4, f64: 8 };
 export type ValueType = keyof typeof VALUE_BYTES;
@@ -19,8 +19,8 @@ export interface Facts {
 
 const NATIVE: Partial<Record<ValueType, IqFormat>> = { u8: 'cu8', s8: 'cs8', s16: 'cs16', f32: 'cf32' };
 
-export function encodingOf(format: SampleFormat): Encoding {
-  return { type: format.slice(1) as ValueType, channels: format === 'rf32' ? 1 : 2 };
+export function encodingOf(format: RawFormat): Encoding {
+  return { type: format.slice(1) as ValueType, channels: format.startsWith('r') ? 1 : 2 };
 }
 
 export function frameBytes({ type, channels }: Encoding): number {

@@ -58,14 +58,25 @@ export class PlanarQueue<Rail extends Float32Array | Int16Array = Float32Array> 
     this.head = this.tail = 0;
   }
 
-  /** Turns unread value n by startTurns + n·stepTurns. Plain and slow: for rare use. */
+  /** Turns unread value n by startTurns + n·stepTurns. */
   turn(startTurns: number, stepTurns: number): void {
-    for (let n = this.head; n < this.tail; n++) {
-      const angle = 2 * Math.PI * (startTurns + (n - this.head) * stepTurns);
-      const [x, y] = [this.i[n], this.q[n]];
-      this.i[n] = x * Math.cos(angle) - y * Math.sin(angle);
-      this.q[n] = x * Math.sin(angle) + y * Math.cos(angle);
-    }
+    turn(this, this.head, this.tail, startTurns, stepTurns);
+  }
+}
+
+/** Turns value `first` + n by startTurns + n·stepTurns, up to `end`. Plain and slow: for rare use. */
+export function turn(
+  { i, q }: Planar<Float32Array | Int16Array>,
+  first: number,
+  end: number,
+  startTurns: number,
+  stepTurns: number,
+): void {
+  for (let n = first; n < end; n++) {
+    const angle = 2 * Math.PI * (startTurns + (n - first) * stepTurns);
+    const [x, y, cos, sin] = [i[n], q[n], Math.cos(angle), Math.sin(angle)];
+    i[n] = x * cos - y * sin;
+    q[n] = x * sin + y * cos;
   }
 }
 

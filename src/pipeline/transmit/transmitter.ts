@@ -1,3 +1,4 @@
+import type { Raster } from '../../common/pictures.js';
 import type { Planar } from '../dsp/planar.js';
 import type { Random } from './random.js';
 
@@ -22,6 +23,7 @@ export interface TransmitterContext {
   random: Random;
   audio: AudioInput[];
   files: ByteInput[];
+  pictures: Raster[];
 }
 
 export interface Transmitter {

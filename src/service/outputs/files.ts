@@ -1,15 +1,17 @@
 import { access, constants, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describeFileError, UsageError } from '../../common/errors.js';
-import type { Frame } from '../../common/records.js';
+import { frameRecord } from '../../common/frame-record.js';
+import type { DecodedFrame } from '../../common/records.js';
 import type { OutputStatus } from '../../common/status.js';
 import { wavHeader } from '../../common/wav-header.js';
+import type { FrameFile } from '../../pipeline/mode.js';
 import type { StreamChunk } from '../protocol.js';
 import { FileWriter, type ExistingFiles, type FileHeader } from './file-writer.js';
 import type { Output } from './output.js';
 
 /** The names that this output uses. */
-export const PAYLOAD_FILE_PATTERN = /^(ch\d\d[ab]?(-\d+)?\.wav|ts-[0-9a-f]{4}(-\d+)?\.ts|frames(-\d+)?\.jsonl)$/;
+export const PAYLOAD_FILE_PATTERN = /^(ch\d\d[ab]?(-\d+)?\.wav|ts-[0-9a-f]{4}(-\d+)?\.ts|frames(-\d+)?\.(jsonl|cadu))$/;
 
 const BUSY_BYTES = 4 * 2 ** 20;
 const LARGEST_BACKLOG_BYTES = 64 * 2 ** 20;
@@ -17,22 +19,26 @@ const LARGEST_BACKLOG_BYTES = 64 * 2 ** 20;
 /** A file for each audio programme and transport stream, and one for the frames. Each is made when it is first needed. */
 export class FilesOutput implements Output {
   private readonly writers = new Map<string, FileWriter>();
+  private readonly encodeFrame: ((frame: Uint8Array) => Uint8Array) | undefined;
   private tooSlow = false;
 
-  static async open(directory: string, existing: ExistingFiles): Promise<FilesOutput> {
+  static async open(directory: string, existing: ExistingFiles, frameFile?: FrameFile | null): Promise<FilesOutput> {
     try {
       await mkdir(directory, { recursive: true });
       await access(directory, constants.W_OK);
     } catch (error) {
       throw new UsageError(describeFileError('create', directory, error));
     }
-    return new FilesOutput(directory, existing);
+    return new FilesOutput(directory, existing, frameFile);
   }
 
   private constructor(
     private readonly directory: string,
     private readonly existing: ExistingFiles,
-  ) {}
+    private readonly frameFile?: FrameFile | null,
+  ) {
+    this.encodeFrame = frameFile?.createEncoder();
+  }
 
   get fileCount(): number {
     return this.writers.size;
@@ -43,8 +49,10 @@ export class FilesOutput implements Output {
     else if (kind === 'ts') this.write(`ts-${id}.ts`, bytes);
   }
 
-  frame(frame: Frame): void {
-    this.write('frames.jsonl', Buffer.from(`${JSON.stringify(frame)}\n`));
+  frame(frame: DecodedFrame): void {
+    const { frameFile, encodeFrame } = this;
+    if (frameFile && encodeFrame) this.write(frameFile.name, encodeFrame(frame.bytes));
+    else if (frameFile !== null) this.write('frames.jsonl', Buffer.from(`${JSON.stringify(frameRecord(frame))}\n`));
   }
 
   async ready(): Promise<void> {

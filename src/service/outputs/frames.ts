@@ -1,7 +1,7 @@
 import { access, constants, mkdir, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { describeFileError, UsageError } from '../../common/errors.js';
-import type { Frame } from '../../common/records.js';
+import type { DecodedFrame } from '../../common/records.js';
 import type { OutputStatus } from '../../common/status.js';
 import { FileWriter } from './file-writer.js';
 import type { Output } from './output.js';
@@ -29,9 +29,9 @@ export class FramesOutput implements Output {
     this.writer = new FileWriter(path, 'keep');
   }
 
-  frame({ hex }: Frame): void {
+  frame({ bytes }: DecodedFrame): void {
     this.tooSlow ||= this.writer.queuedBytes > LARGEST_BACKLOG_BYTES;
-    if (!this.tooSlow) this.writer.write(Buffer.from(hex, 'hex'));
+    if (!this.tooSlow) this.writer.write(bytes);
   }
 
   status(): OutputStatus {

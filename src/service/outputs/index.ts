@@ -2,43 +2,45 @@ import { listOf } from '../../common/text.js';
 import type { OutputConfig } from '../../config/output-schema.js';
 import { SettingError } from '../../config/read-value.js';
 import type { Config } from '../../config/schema.js';
+import type { Gives } from '../../pipeline/mode.js';
+import { modeNamed } from '../../pipeline/modes/index.js';
 import { FilesOutput } from './files.js';
 import { FramesOutput } from './frames.js';
 import { KissOutput } from './kiss.js';
 import type { Output } from './output.js';
 import { UdpOutput } from './udp.js';
 
-const FRAME_MODES = ['burst', 'ccsds', 'ax25'];
+const FRAMES = { payload: 'frames', givenBy: ({ frames }: Gives) => frames === true };
 
-/** What an output takes, and the modes that give it. Null: any. */
-const NEEDS: Record<OutputConfig['type'], { payload: string; modes: string[] } | null> = {
-  files: null,
-  udp: { payload: 'a transport stream', modes: ['isdb-s'] },
-  kiss: { payload: 'frames', modes: FRAME_MODES },
-  frames: { payload: 'frames', modes: FRAME_MODES },
+/** What each output takes. */
+const NEEDS: Record<OutputConfig['type'], { payload: string; givenBy(gives: Gives): boolean }> = {
+  files: { payload: 'anything', givenBy: () => true },
+  udp: { payload: 'a transport stream', givenBy: ({ streams = [] }) => streams.includes('ts') },
+  kiss: FRAMES,
+  frames: FRAMES,
 };
 
 /** Refuses an output that its receiver's mode would never give anything to. It opens nothing. */
 export function checkOutputs({ receivers }: Config): void {
   receivers.forEach(({ mode, outputs }, receiver) => {
     const fitting = Object.entries(NEEDS).flatMap(([type, needs]) =>
-      !needs || needs.modes.includes(mode) ? type : [],
+      needs.givenBy(modeNamed(mode).gives) ? type : [],
     );
     outputs.forEach(({ type }, output) => {
       if (fitting.includes(type)) return;
       throw new SettingError(
         ['receivers', receiver, 'outputs', output, 'type'],
-        `cannot be ${type}, which takes ${NEEDS[type]?.payload}, and the mode ${mode} gives none. Choose ${listOf(fitting)}.`,
+        `cannot be ${type}, which takes ${NEEDS[type].payload}, and the mode ${mode} gives none. Choose ${listOf(fitting)}.`,
       );
     });
   });
 }
 
 /** Throws a UsageError if the output cannot be opened. */
-export async function openOutput(config: OutputConfig): Promise<Output> {
+export async function openOutput(config: OutputConfig, gives: Gives = {}): Promise<Output> {
   switch (config.type) {
     case 'files':
-      return FilesOutput.open(config.directory, 'keep');
+      return FilesOutput.open(config.directory, 'keep', gives.frameFile);
     case 'udp':
       return UdpOutput.open(config);
     case 'kiss':

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer, type AddressInfo, type Server, type Socket } from 'node:net';
 import { UsageError } from '../../common/errors.js';
 import { describeListenError, hostAndPort } from '../../common/network.js';
-import type { Frame } from '../../common/records.js';
+import type { DecodedFrame } from '../../common/records.js';
 import type { OutputStatus } from '../../common/status.js';
 import type { KissOutputConfig } from '../../config/output-schema.js';
 import type { Output } from './output.js';
@@ -57,14 +57,14 @@ export class KissOutput implements Output {
     server.on('error', () => undefined);
   }
 
-  frame({ hex }: Frame): void {
+  frame({ bytes }: DecodedFrame): void {
     if (this.clients.size === 0) return;
-    const message = encodeKiss(Buffer.from(hex, 'hex'));
+    const message = encodeKiss(bytes);
     for (const client of this.clients) {
       if (client.writableLength > LARGEST_BACKLOG_BYTES) client.destroy();
       else if (client.writable) client.write(message);
     }
-    this.bytes += hex.length / 2;
+    this.bytes += bytes.length;
   }
 
   status(): OutputStatus {

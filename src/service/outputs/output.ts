@@ -1,4 +1,4 @@
-import type { Frame } from '../../common/records.js';
+import type { DecodedFrame } from '../../common/records.js';
 import type { OutputStatus } from '../../common/status.js';
 import type { StreamChunk } from '../protocol.js';
 
@@ -6,7 +6,9 @@ import type { StreamChunk } from '../protocol.js';
 export interface Output {
   /** The bytes are not reused, so they may be kept, but other outputs share them. */
   chunk?(chunk: StreamChunk): void;
-  frame?(frame: Frame): void;
+  frame?(frame: DecodedFrame): void;
+  /** Lets go of its files and opens them anew, as after a log rotation. */
+  reopen?(): void;
   /** Resolves when it can take more, for a source that can wait. */
   ready?(): Promise<void>;
   status(): OutputStatus;

@@ -2,7 +2,7 @@ import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { UsageError } from '../../common/errors.js';
 import { builtFile } from '../../common/package-files.js';
-import { BYTES_PER_SAMPLE } from '../../common/samples.js';
+import { asIqFormat, BYTES_PER_SAMPLE } from '../../common/samples.js';
 import type { Simulation } from '../../common/status.js';
 import type { ReceiverConfig } from '../../config/schema.js';
 import type { SampleSink, Source, SourceInfo, Tuning } from '../../drivers/source.js';
@@ -19,13 +19,15 @@ const FADE_SECONDS = 12;
 /** The level at a gain of 0 dB, and the gain that `auto` stands for. */
 const LEVEL_AT_NO_GAIN_DBFS = -42;
 const AUTO_GAIN_DB = 30;
+const HIGHEST_GAIN_DB = 60;
 /** Where the simulated sender is, if the receiver is given no frequency. */
 const DEFAULT_FREQUENCY = 435e6;
 
 function gainDb(gain = 'auto'): number {
+  if (gain === 'max') return HIGHEST_GAIN_DB;
   const decibels = gain === 'auto' ? AUTO_GAIN_DB : Number(gain.replace(/\s*dB$/i, ''));
-  if (!(decibels >= 0 && decibels <= 60))
-    throw new UsageError(`"${gain}" is not a gain for the simulator. Give 0 to 60 dB, or auto.`);
+  if (!(decibels >= 0 && decibels <= HIGHEST_GAIN_DB))
+    throw new UsageError(`"${gain}" is not a gain for the simulator. Give 0 to ${HIGHEST_GAIN_DB} dB, auto or max.`);
   return decibels;
 }
 
@@ -54,7 +56,7 @@ export class Simulator implements Source {
     this.setup = {
       mode,
       options,
-      format,
+      format: asIqFormat(format, 'A simulated signal'),
       symbolRate,
       sampleRate: config.sampleRate ?? Math.ceil(simulated.sampleRate * scale),
       seed: simulation?.seed ?? 1,

@@ -1,8 +1,8 @@
 // Each kernel against the same sum written plainly.
 import { describe, expect, it } from 'vitest';
 import { Baseband } from '../../../src/pipeline/dsp/baseband.js';
-import { CarrierLoop, Oscillator } from '../../../src/pipeline/dsp/carrier-loop.js';
-import { Mixer } from '../../../src/pipeline/dsp/mixer.js';
+import { CarrierLoop, Oscillator } from '../../../src/pipeline/demod/tracking/carrier-loop.js';
+import { Mixer } from '../../../src/pipeline/frontend/mixer.js';
 import { allocateFloats, allocateIntegers, PlanarQueue } from '../../../src/pipeline/dsp/planar.js';
 import { PolyphaseFilter } from '../../../src/pipeline/dsp/polyphase-filter.js';
 import { rootRaisedCosine } from '../../../src/pipeline/dsp/pulses.js';

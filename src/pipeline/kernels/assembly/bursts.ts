@@ -93,9 +93,9 @@ export function scoreSteps(
       power = f32x4.add(power, v128.load(from, 32));
     }
     const scale = f32x4.div(f32x4.splat(1), power);
-    const upright = scaledPower(f32x4.add(realCos, imaginarySin), f32x4.sub(imaginaryCos, realSin), scale);
+    const unmirrored = scaledPower(f32x4.add(realCos, imaginarySin), f32x4.sub(imaginaryCos, realSin), scale);
     const mirrored = scaledPower(f32x4.sub(realCos, imaginarySin), f32x4.add(imaginaryCos, realSin), scale);
-    v128.store(scores + at, f32x4.pmax(upright, mirrored));
+    v128.store(scores + at, f32x4.pmax(unmirrored, mirrored));
   }
 }
 

@@ -1,4 +1,4 @@
-import type { SoftConsumer, SoftRun } from '../../dsp/narrowband/demodulator.js';
+import type { SoftConsumer, SoftRun } from '../../demod/windowed/demodulator.js';
 import { BitStream, LOOK_BACK, type Span } from './bit-stream.js';
 import { FLAG_BITS, MOST_FRAME_BITS } from './hdlc.js';
 import type { Ax25Options } from './options.js';

@@ -1,7 +1,7 @@
 import { UsageError } from '../../../common/errors.js';
 import { countOf, printable } from '../../../common/text.js';
 import { formatHertz } from '../../../common/units.js';
-import { checkNarrowband } from '../../dsp/narrowband/options.js';
+import { checkWindowed } from '../../demod/windowed/options.js';
 import type { Mode } from '../../mode.js';
 import { Ax25Options } from './options.js';
 import { Ax25Receiver, type Ax25Payload } from './receiver.js';
@@ -15,6 +15,7 @@ export const ax25: Mode<typeof Ax25Options> = {
   title: 'AX.25',
   optionsSchema: Ax25Options,
   defaultSymbolRate: null,
+  gives: { frames: true },
   input: { kind: 'bytes', description: 'any file, sent 256 bytes to a frame' },
   simulated: { sampleRate: 48e3, symbolRate: 9600, esn0Db: 12, carrierOffsetHz: 2500 },
   rollOff: ({ rollOff }) => rollOff,
@@ -25,7 +26,7 @@ export const ax25: Mode<typeof Ax25Options> = {
         `AX.25 is received at up to ${formatHertz(HIGHEST_SYMBOL_RATE, 'sym/s')}, not ${formatHertz(symbolRate, 'sym/s')}. Check --symbol-rate: most satellites send 1200 or 9600.`,
       );
     }
-    checkNarrowband(options, symbolRate);
+    checkWindowed(options, symbolRate);
   },
   createReceiver: (context, options) => new Ax25Receiver(context, options),
   createTransmitter: (context, { scrambler }) => new Ax25Transmitter(beaconFrames(context), scrambler !== 'none'),

@@ -1,6 +1,6 @@
 import { Type, type Static } from '@sinclair/typebox';
 import { Choice, Group } from '../../../common/schema.js';
-import { NarrowbandOptions } from '../../dsp/narrowband/options.js';
+import { WindowedOptions } from '../../demod/windowed/options.js';
 
 export const Ax25Options = Group({
   scrambler: Choice(['auto', 'g3ruh', 'none'], {
@@ -8,7 +8,7 @@ export const Ax25Options = Group({
     description: 'auto tries both, and transmits g3ruh',
   }),
   rollOff: Type.Number({ minimum: 0.2, maximum: 1, default: 0.35, description: 'Of the root raised cosine pulse' }),
-  ...NarrowbandOptions.properties,
+  ...WindowedOptions.properties,
   repair: Group({
     tries: Type.Integer({
       minimum: 0,

@@ -2,9 +2,10 @@ import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus } from '../../../common/status.js';
 import { roundTo } from '../../../common/units.js';
 import { RecentMean } from '../../dsp/average.js';
-import { NarrowbandDemodulator } from '../../dsp/narrowband/demodulator.js';
-import type { Hypothesis } from '../../dsp/narrowband/detector.js';
-import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
+import { WindowedDemodulator } from '../../demod/windowed/demodulator.js';
+import type { Hypothesis } from '../../demod/windowed/detector.js';
+import type { ModeReceiver, ReceiverContext } from '../../mode.js';
+import type { SampleBlock } from '../../sample-block.js';
 import { INTERRUPTED, SyncProtection } from '../../sync/protection.js';
 import { Deframer, type HeardFrame } from './deframer.js';
 import { readFields } from './fields.js';
@@ -23,8 +24,8 @@ export interface Ax25Payload {
 const HYPOTHESES: Hypothesis[] = [
   { phaseReach: 40, timing: 'steady', tones: 'kept', equalised: false },
   { phaseReach: 24, timing: 'steady', tones: 'cut', equalised: true },
-  { phaseReach: 12, timing: 'nimble', tones: 'kept', equalised: true },
-  { phaseReach: 6, timing: 'nimble', tones: 'cut', equalised: false },
+  { phaseReach: 12, timing: 'wideband', tones: 'kept', equalised: true },
+  { phaseReach: 6, timing: 'wideband', tones: 'cut', equalised: false },
   { phaseReach: 3, timing: 'steady', tones: 'kept', equalised: false, followsSteps: true },
 ];
 const LEAST_WINDOW_SYMBOLS = 600;
@@ -32,7 +33,7 @@ const MOST_STATIONS = 16;
 const ERROR_MEMORY_BITS = 50_000;
 
 export class Ax25Receiver implements ModeReceiver {
-  private readonly demodulator: NarrowbandDemodulator;
+  private readonly demodulator: WindowedDemodulator;
   private readonly deframer: Deframer;
   /** A checked frame is proof enough, and silence is no miss: the lock is held by time. */
   private readonly sync: SyncProtection;
@@ -47,7 +48,7 @@ export class Ax25Receiver implements ModeReceiver {
     private readonly options: Ax25Options,
   ) {
     this.sync = new SyncProtection({ backward: 0, forward: 1 }, context.sink);
-    this.demodulator = new NarrowbandDemodulator(
+    this.demodulator = new WindowedDemodulator(
       context,
       { ...options, order: 2, leastWindowSymbols: LEAST_WINDOW_SYMBOLS, hypotheses: HYPOTHESES },
       { push: (run) => this.deframer.push(run), end: () => this.deframer.end() },
@@ -71,6 +72,10 @@ export class Ax25Receiver implements ModeReceiver {
     this.demodulator.drain();
     this.sync.abandon(this.seconds, INTERRUPTED);
     this.demodulator.restart(offsetHz);
+  }
+
+  glide(offsetHz: number): void {
+    this.demodulator.glide(offsetHz);
   }
 
   finish(): void {
@@ -116,8 +121,11 @@ export class Ax25Receiver implements ModeReceiver {
       scrambler,
       stations: withFrameFrom(payload.stations, fields.source),
     };
-    const hex = Buffer.from(bytes).toString('hex');
-    this.context.sink.frame({ seconds: roundTo(seconds, 6), hex, ...fields, scrambler, repairedBits: repaired });
+    this.context.sink.frame({
+      seconds: roundTo(seconds, 6),
+      bytes,
+      fields: { ...fields, scrambler, repairedBits: repaired },
+    });
   }
 }
 

@@ -8,7 +8,7 @@ export class BurstCarrier implements Carrier {
   /** At the present symbol. */
   phaseRadians = 0.5;
   radiansPerSymbol = 0.5;
-  /** A sample times this is upright and of unit power. */
+  /** A sample times this is derotated and of unit power. */
   real = 0.5;
   imaginary = 0.5;
   private stepReal = 0.5;

@@ -1,6 +1,6 @@
-import { EarlyLateClock } from '../../dsp/early-late-clock.js';
+import { EarlyLateClock } from '../../demod/burst/early-late-clock.js';
 import type { Planar } from '../../dsp/planar.js';
-import type { SymbolSampler } from '../../dsp/symbol-sampler.js';
+import type { SymbolSampler } from '../../demod/burst/symbol-sampler.js';
 import { BurstCarrier } from './burst-carrier.js';
 import type { Carrier, Header } from './header-fit.js';
 import type { Modulation } from './modulations.js';
@@ -19,7 +19,7 @@ export interface Start extends Carrier {
 const FADED_LEVEL = 0.45;
 const LEVEL_GAIN = 1 / 8;
 
-/** Turns a burst's samples into upright symbols of unit power, following its clock and its carrier. */
+/** Turns a burst's samples into derotated symbols of unit power, following its clock and its carrier. */
 export class BurstDemodulator {
   /** Symbol 0 is the last of the preamble. */
   readonly symbols: Planar;
@@ -90,15 +90,15 @@ export class BurstDemodulator {
   }
 
   private store(n: number, sample: SymbolSampler): void {
-    this.symbols.i[n] = this.uprightI(sample);
-    this.symbols.q[n] = this.uprightQ(sample);
+    this.symbols.i[n] = this.derotatedI(sample);
+    this.symbols.q[n] = this.derotatedQ(sample);
   }
 
-  private uprightI({ i, q }: SymbolSampler): number {
+  private derotatedI({ i, q }: SymbolSampler): number {
     return i * this.carrier.real - this.mirror * q * this.carrier.imaginary;
   }
 
-  private uprightQ({ i, q }: SymbolSampler): number {
+  private derotatedQ({ i, q }: SymbolSampler): number {
     return i * this.carrier.imaginary + this.mirror * q * this.carrier.real;
   }
 
@@ -129,7 +129,7 @@ export class BurstDemodulator {
   }
 
   private distance(sample: SymbolSampler, pointI: number, pointQ: number): number {
-    return (this.uprightI(sample) - pointI) ** 2 + (this.uprightQ(sample) - pointQ) ** 2;
+    return (this.derotatedI(sample) - pointI) ** 2 + (this.derotatedQ(sample) - pointQ) ** 2;
   }
 
   /** After differential detection, it is the error of the phase step. */
@@ -160,8 +160,8 @@ export class BurstDemodulator {
     const { points } = this.modulation;
     const expectedI = sides[side] * points.i[value] - sides[side + 1] * points.q[value];
     const expectedQ = sides[side] * points.q[value] + sides[side + 1] * points.i[value];
-    sides[side] = this.uprightI(sample);
-    sides[side + 1] = this.uprightQ(sample);
+    sides[side] = this.derotatedI(sample);
+    sides[side + 1] = this.derotatedQ(sample);
     return phaseError(sides[side], sides[side + 1], expectedI, expectedQ);
   }
 

@@ -1,6 +1,6 @@
 import { parabolaPeak } from '../../dsp/fourier.js';
 import type { Planar } from '../../dsp/planar.js';
-import { OVERSAMPLING, SymbolSampler } from '../../dsp/symbol-sampler.js';
+import { OVERSAMPLING, SymbolSampler } from '../../demod/burst/symbol-sampler.js';
 import type { LinkFormat } from './link-format.js';
 import { modulate } from './modulations.js';
 
@@ -72,9 +72,9 @@ export class HeaderFit {
 
   /** The header whose first known symbol is within a sample of this index, or null if there is none. */
   fit(index: number): Header | null {
-    const upright = this.tryAt(index, false);
+    const unmirrored = this.tryAt(index, false);
     const mirrored = this.showsMirroring ? this.tryAt(index, true) : null;
-    return mirrored && mirrored.amplitude > (upright?.amplitude ?? 0) ? mirrored : upright;
+    return mirrored && mirrored.amplitude > (unmirrored?.amplitude ?? 0) ? mirrored : unmirrored;
   }
 
   private tryAt(index: number, mirrored: boolean): Header | null {

@@ -1,6 +1,6 @@
 import { clamp } from '../../../common/units.js';
-import type { OversampledStream } from '../../dsp/oversampled-stream.js';
-import { OVERSAMPLING } from '../../dsp/symbol-sampler.js';
+import type { OversampledStream } from '../../demod/burst/oversampled-stream.js';
+import { OVERSAMPLING } from '../../demod/burst/symbol-sampler.js';
 import { addressOf, type Address, type Workspace } from '../../kernels/workspace.js';
 import type { Header, HeaderFit } from './header-fit.js';
 

@@ -10,6 +10,7 @@ export const burst: Mode<typeof BurstOptions> = {
   title: 'burst',
   optionsSchema: BurstOptions,
   defaultSymbolRate: null,
+  gives: { frames: true },
   input: { kind: 'bytes', description: 'any file, which is cut into payloads' },
   simulated: { sampleRate: 250e3, symbolRate: 50e3, esn0Db: 15, carrierOffsetHz: 350 },
   rollOff: ({ rollOff }) => rollOff,

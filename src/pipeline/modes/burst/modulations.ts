@@ -1,4 +1,4 @@
-import { sliceOdd, STEP_EIGHTHS, type StepBits } from '../../dsp/four-chip.js';
+import { sliceOdd, STEP_EIGHTHS, type StepBits } from '../../demod/burst/four-chip.js';
 import type { Planar } from '../../dsp/planar.js';
 import { EIGHTHS } from '../../transmit/transmitter.js';
 

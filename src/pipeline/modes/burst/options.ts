@@ -1,6 +1,6 @@
 import { Type, type Static, type TOptional, type TSchema, type TString } from '@sinclair/typebox';
 import { Choice, Group } from '../../../common/schema.js';
-import { DETECTORS } from '../../dsp/differential-detector.js';
+import { DETECTORS } from '../../demod/burst/differential-detector.js';
 import { absolutePhaseSchema, type AbsolutePhaseOptions } from '../../sync/absolute-phase-options.js';
 import { MODULATION_NAMES } from './modulations.js';
 

@@ -1,6 +1,6 @@
 import type { Planar } from '../../dsp/planar.js';
 import { Average } from '../../dsp/average.js';
-import { OVERSAMPLING } from '../../dsp/symbol-sampler.js';
+import { OVERSAMPLING } from '../../demod/burst/symbol-sampler.js';
 
 const CELL_SYMBOLS = 4;
 /** The power is judged over this many cells: 16 symbols, which fit into a short gap. */

@@ -1,9 +1,9 @@
 import { clamp } from '../../../common/units.js';
-import { DifferentialDetector } from '../../dsp/differential-detector.js';
-import type { StepBits } from '../../dsp/four-chip.js';
-import type { OversampledStream } from '../../dsp/oversampled-stream.js';
-import { nearestSymbol, OVERSAMPLING, SymbolSampler } from '../../dsp/symbol-sampler.js';
-import { vernierPosition } from '../../dsp/vernier.js';
+import { DifferentialDetector } from '../../demod/burst/differential-detector.js';
+import type { StepBits } from '../../demod/burst/four-chip.js';
+import type { OversampledStream } from '../../demod/burst/oversampled-stream.js';
+import { nearestSymbol, OVERSAMPLING, SymbolSampler } from '../../demod/burst/symbol-sampler.js';
+import { vernierPosition } from '../../demod/burst/vernier.js';
 import { BurstDemodulator, type Start } from './demodulator.js';
 import type { Header, HeaderFit } from './header-fit.js';
 import type { LinkFormat } from './link-format.js';

@@ -1,11 +1,12 @@
-import type { Constellation, Frame } from '../../../common/records.js';
+import type { Constellation } from '../../../common/records.js';
 import { blankSignalStatus, type SignalStatus } from '../../../common/status.js';
 import { countOf } from '../../../common/text.js';
 import { roundTo, toDecibels } from '../../../common/units.js';
 import { RecentMean } from '../../dsp/average.js';
-import { OversampledStream } from '../../dsp/oversampled-stream.js';
-import { OVERSAMPLING } from '../../dsp/symbol-sampler.js';
-import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
+import { OversampledStream } from '../../demod/burst/oversampled-stream.js';
+import { OVERSAMPLING } from '../../demod/burst/symbol-sampler.js';
+import type { ModeReceiver, ReceiverContext } from '../../mode.js';
+import type { SampleBlock } from '../../sample-block.js';
 import { INTERRUPTED, SyncProtection } from '../../sync/protection.js';
 import { measureEsn0Db } from './esn0.js';
 import { CARRIER_REACH, HeaderFit, type Header } from './header-fit.js';
@@ -52,6 +53,7 @@ export class BurstReceiver implements ModeReceiver {
   private signal = blankSignalStatus().signal;
   private phase: SignalStatus['absolutePhase'];
   private centreHz = 0;
+  private wantedCentreHz = 0;
   private seconds = 0;
   private readonly lastSeconds = { header: -Infinity, synced: -Infinity, frame: -Infinity };
   /** These count from the restart, like the stream's origin. */
@@ -84,6 +86,7 @@ export class BurstReceiver implements ModeReceiver {
   process(block: SampleBlock): void {
     const { holdSeconds } = this.options;
     this.seconds = block.seconds + block.count / this.context.sampleRate;
+    this.followTuning();
     this.stream.process(block, this.search.index);
     this.readBursts(false);
     if (!this.isRecent('frame')) this.sync.abandon(this.seconds, `no frame has come for ${holdSeconds} s`);
@@ -92,12 +95,16 @@ export class BurstReceiver implements ModeReceiver {
   restart(offsetHz: number | null): void {
     this.finish();
     this.sync.abandon(this.seconds, INTERRUPTED);
-    this.centreHz = offsetHz ?? 0;
+    this.centreHz = this.wantedCentreHz = offsetHz ?? 0;
     this.stream.restart(this.centreHz);
     this.search.restart();
     this.power.restart();
     this.awaited = this.watched = 0;
     this.lastSeconds.header = this.lastSeconds.synced = -Infinity;
+  }
+
+  glide(offsetHz: number): void {
+    this.wantedCentreHz = offsetHz;
   }
 
   finish(): void {
@@ -155,6 +162,14 @@ export class BurstReceiver implements ModeReceiver {
     return this.seconds - this.lastSeconds[what] <= this.options.holdSeconds;
   }
 
+  /** A burst whose header has been fitted is read to its end first. */
+  private followTuning(): void {
+    const { stream, wantedCentreHz } = this;
+    if (wantedCentreHz === this.centreHz || this.awaited > stream.origin + stream.length) return;
+    stream.glide(wantedCentreHz, wantedCentreHz - this.centreHz);
+    this.centreHz = wantedCentreHz;
+  }
+
   private readBursts(ending: boolean): void {
     const { stream, search, power } = this;
     while (ending || stream.origin + stream.length >= this.awaited) {
@@ -209,9 +224,7 @@ export class BurstReceiver implements ModeReceiver {
     totals.correctedBits += correctedBits ?? 0;
 
     const seconds = Math.max(0, this.stream.secondsAt(position + OVERSAMPLING * (1 - this.options.preambleSymbols)));
-    const frame: Frame = {
-      seconds: roundTo(seconds, 9),
-      hex: Buffer.from(payload.buffer, payload.byteOffset, payload.length).toString('hex'),
+    const fields = {
       esn0Db: roundTo(signal.esn0Db, 1),
       levelDbfs: roundTo(toDecibels(header.amplitude ** 2), 1),
       carrierOffsetHz: roundTo(signal.carrierOffsetHz, 1),
@@ -221,6 +234,7 @@ export class BurstReceiver implements ModeReceiver {
       syncErrors,
       retries,
     };
+    const frame = { seconds: roundTo(seconds, 9), bytes: payload, fields };
     if (!this.sync.locked) this.sync.found(frame.seconds);
     context.sink.frame(frame);
   }

@@ -1,11 +1,11 @@
-import type { SoftRun } from '../../dsp/narrowband/demodulator.js';
+import type { SoftRun } from '../../demod/windowed/demodulator.js';
 import type { ReceiverContext } from '../../mode.js';
 import { AbsolutePhase } from '../../sync/absolute-phase.js';
 import { SyncProtection, type ProtectionOptions } from '../../sync/protection.js';
 import { FrameDecoder, LEAD_VALUES, TAIL_VALUES, type CheckedFrame } from './frame-decoder.js';
-import { CLEAR_LIKENESS, EXPECTED_LIKENESS, FrameReader, type Attempt } from './frame-reader.js';
+import { CLEAR_CORRELATION, EXPECTED_CORRELATION, FrameReader, type Attempt } from './frame-reader.js';
 import { orderOf, type CcsdsOptions } from './options.js';
-import { likeness, MarkerSieve, readingsOf, type Reading } from './readings.js';
+import { correlation, MarkerSieve, readingsOf, type Reading } from './readings.js';
 
 export interface FrameListener {
   /** `seconds` is when its marker began. */
@@ -40,7 +40,7 @@ export class Framer {
   private readonly valueRate: number;
   /** The readings of the sender that is being followed: one for each sector. */
   private followed: Reading[] = [];
-  private followedLikeness = 0;
+  private followedCorrelation = 0;
   // Places in the lanes, which are always moved by an even count.
   private length = LEAD_VALUES;
   private cursor = LEAD_VALUES;
@@ -126,7 +126,7 @@ export class Framer {
     const { sync, followed, options } = this;
     const seconds = this.secondsAt(position + this.frameValues);
     const usual = followed.find(({ sector }) => sector === this.phase.sector);
-    const attempt = this.reader.read(position, followed, EXPECTED_LIKENESS, usual);
+    const attempt = this.reader.read(position, followed, EXPECTED_CORRELATION, usual);
     const allowed = sync.locked ? options.frameSync.lockedMaxErrors : options.frameSync.maxErrors;
     const hit = attempt !== null && (attempt.frame !== null || attempt.markerErrors <= allowed);
     this.protection.backward = attempt?.frame ? 0 : options.frameSync.backward;
@@ -140,8 +140,8 @@ export class Framer {
     const { sync, options, readings } = this;
     const pairing = options.modulation === 'qpsk' ? 'even' : options.pairing;
     if (pairing !== 'auto' && pairing !== pairingAt(position)) return;
-    if (!readings.some((reading) => likeness(this.lanes[0], position, reading) >= CLEAR_LIKENESS)) return;
-    const attempt = this.reader.read(position, readings, EXPECTED_LIKENESS);
+    if (!readings.some((reading) => correlation(this.lanes[0], position, reading) >= CLEAR_CORRELATION)) return;
+    const attempt = this.reader.read(position, readings, EXPECTED_CORRELATION);
     if (!attempt) return;
     const seconds = this.secondsAt(position + this.frameValues);
     if (!attempt.frame) {
@@ -150,11 +150,11 @@ export class Framer {
         this.listener.strayMarker(position - this.lastStray, seconds);
         this.lastStray = position;
       }
-      if (sync.locked || (sync.state === 'verify' && attempt.likeness <= this.followedLikeness)) return;
+      if (sync.locked || (sync.state === 'verify' && attempt.correlation <= this.followedCorrelation)) return;
     }
     const { variant, mirrored } = attempt.reading;
     this.followed = readings.filter((reading) => reading.variant === variant && reading.mirrored === mirrored);
-    this.followedLikeness = attempt.likeness;
+    this.followedCorrelation = attempt.correlation;
     // A frame that checks is better proof than any run of markers, and a burst may hold only one.
     this.protection.backward = attempt.frame ? 0 : options.frameSync.backward;
     if (sync.locked) sync.expect(true, seconds);

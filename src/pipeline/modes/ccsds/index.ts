@@ -1,11 +1,11 @@
 import { UsageError } from '../../../common/errors.js';
 import { countOf } from '../../../common/text.js';
-import { checkNarrowband } from '../../dsp/narrowband/options.js';
+import { checkWindowed } from '../../demod/windowed/options.js';
 import type { Mode } from '../../mode.js';
 import { MOST_DATA_BYTES } from './codeblock.js';
 import { CcsdsOptions } from './options.js';
 import { CcsdsReceiver, type CcsdsPayload } from './receiver.js';
-import { HIGHEST_NARROWBAND_RATE } from './symbol-path.js';
+import { HIGHEST_WINDOWED_RATE } from './symbol-path.js';
 import { CcsdsTransmitter, transferFrames } from './transmitter.js';
 
 function checkOptions(options: CcsdsOptions, symbolRate: number): void {
@@ -24,7 +24,7 @@ function checkOptions(options: CcsdsOptions, symbolRate: number): void {
     throw new UsageError(`BPSK locks at 0° or 180°, never at ${phaseDegrees}°. Change phaseDegrees, or remove it.`);
   if (modulation === 'qpsk' && pairing === 'odd')
     throw new UsageError('A QPSK symbol holds a whole pair of coded bits, so pairing cannot be odd. Remove it.');
-  if (symbolRate <= HIGHEST_NARROWBAND_RATE) checkNarrowband(options, symbolRate);
+  if (symbolRate <= HIGHEST_WINDOWED_RATE) checkWindowed(options, symbolRate);
 }
 
 function summarise(payload: object): string[] {
@@ -48,6 +48,7 @@ export const ccsds: Mode<typeof CcsdsOptions> = {
   title: 'CCSDS',
   optionsSchema: CcsdsOptions,
   defaultSymbolRate: null,
+  gives: { frames: true },
   input: { kind: 'bytes', description: 'any file, cut into frames of frameBytes' },
   simulated: { sampleRate: 2.4e6, symbolRate: 927e3, esn0Db: 3, carrierOffsetHz: -28e3 },
   rollOff: ({ rollOff }) => rollOff,

@@ -1,6 +1,6 @@
 import { Type, type Static } from '@sinclair/typebox';
 import { Choice, Group } from '../../../common/schema.js';
-import { NarrowbandOptions } from '../../dsp/narrowband/options.js';
+import { WindowedOptions } from '../../demod/windowed/options.js';
 import { absolutePhaseSchema } from '../../sync/absolute-phase-options.js';
 import { protectionProperties } from '../../sync/protection.js';
 
@@ -41,7 +41,7 @@ export const CcsdsOptions = Group({
       description: 'Accept only this rotation of the recovered carrier; else any',
     }),
   ),
-  ...NarrowbandOptions.properties,
+  ...WindowedOptions.properties,
   frameSync: Group({
     ...protectionProperties(2, 4),
     maxErrors: Type.Integer({

@@ -67,7 +67,7 @@ export function readingsOf(options: CcsdsOptions): Reading[] {
 }
 
 /** How like the coded marker the values at a position are, from −1 to 1. Noise gives 0 ± 0.14. */
-export function likeness(soft: Int8Array, position: number, { marker }: Reading): number {
+export function correlation(soft: Int8Array, position: number, { marker }: Reading): number {
   let [sum, energy] = [0, 0];
   for (let n = UNKNOWN_VALUES; n < MARKER_VALUES; n++) {
     sum += soft[position + n] * marker[n];

@@ -2,17 +2,18 @@ import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus } from '../../../common/status.js';
 import { roundTo } from '../../../common/units.js';
 import { RecentMean } from '../../dsp/average.js';
-import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
+import type { ModeReceiver, ReceiverContext } from '../../mode.js';
+import type { SampleBlock } from '../../sample-block.js';
 import { INTERRUPTED } from '../../sync/protection.js';
 import type { Basis } from './codeblock.js';
-import { ContinuousPath } from './continuous-path.js';
+import { TrackingPath } from './tracking-path.js';
 import type { CheckedFrame } from './frame-decoder.js';
 import { Framer } from './framer.js';
 import { MARKER, type Variant } from './line-code.js';
-import { NarrowbandPath } from './narrowband-path.js';
+import { WindowedPath } from './windowed-path.js';
 import type { CcsdsOptions } from './options.js';
 import type { Reading } from './readings.js';
-import { HIGHEST_NARROWBAND_RATE, type SymbolPath } from './symbol-path.js';
+import { HIGHEST_WINDOWED_RATE, type SymbolPath } from './symbol-path.js';
 import { VirtualChannels, type ChannelCounters } from './virtual-channels.js';
 
 export interface CcsdsPayload {
@@ -43,7 +44,7 @@ export class CcsdsReceiver implements ModeReceiver {
     private readonly context: ReceiverContext,
     private readonly options: CcsdsOptions,
   ) {
-    const Path = context.symbolRate > HIGHEST_NARROWBAND_RATE ? ContinuousPath : NarrowbandPath;
+    const Path = context.symbolRate > HIGHEST_WINDOWED_RATE ? TrackingPath : WindowedPath;
     this.path = new Path(context, options, {
       push: (run) => this.framer.push(run),
       end: () => this.endSignal(),
@@ -67,6 +68,10 @@ export class CcsdsReceiver implements ModeReceiver {
     this.endReason = INTERRUPTED;
     this.path.drain();
     this.path.restart(offsetHz);
+  }
+
+  glide(offsetHz: number): void {
+    this.path.glide(offsetHz);
   }
 
   finish(): void {
@@ -110,8 +115,8 @@ export class CcsdsReceiver implements ModeReceiver {
     this.errorRatio.add(correctedBits / (this.framer.frameValues / 2 - 8 * MARKER.length));
     this.variant = { basis, ...reading.variant, pairing };
     this.mirrored = reading.mirrored;
-    const hex = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex');
-    this.context.sink.frame({ seconds: roundTo(seconds, 6), hex, ...this.channels.take(bytes), correctedBits });
+    const fields = { ...this.channels.take(bytes), correctedBits };
+    this.context.sink.frame({ seconds: roundTo(seconds, 6), bytes, fields });
   }
 
   /** The commonest mistake is a wrong frame size, and the markers tell the right one. */

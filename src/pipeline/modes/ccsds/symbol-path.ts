@@ -1,9 +1,9 @@
 import type { SignalStatus } from '../../../common/status.js';
-import type { SoftConsumer } from '../../dsp/narrowband/demodulator.js';
-import type { SampleBlock } from '../../mode.js';
+import type { SoftConsumer } from '../../demod/windowed/demodulator.js';
+import type { Demodulator } from '../../demod/demodulator.js';
 
 /** Above this rate a window's drift is too small to matter, and the tracking loops cost far less than windows. */
-export const HIGHEST_NARROWBAND_RATE = 50e3;
+export const HIGHEST_WINDOWED_RATE = 50e3;
 
 export interface PathConsumer extends SoftConsumer<Int8Array> {
   /** Whether frames are being found in the symbols. */
@@ -12,13 +12,9 @@ export interface PathConsumer extends SoftConsumer<Int8Array> {
   missedFrames(): number;
 }
 
-/** A way from samples to soft values on the Viterbi decoder's scale. */
-export interface SymbolPath {
+/** A way from samples to soft values on the Viterbi decoder's scale. Draining it ends the signal. */
+export interface SymbolPath extends Demodulator {
   readonly laneCount: number;
-  process(block: SampleBlock): void;
-  /** Hands over all that it holds, and ends the signal. */
-  drain(): void;
-  restart(offsetHz: number | null): void;
   seen(): { clock: boolean; carrier: boolean };
   signal(): SignalStatus['signal'];
   recentPoints(): number[];

@@ -1,5 +1,5 @@
 import { countOf, printable } from '../../../common/text.js';
-import { checkCarrierOptions } from '../../dsp/carrier-options.js';
+import { checkCarrierOptions } from '../../demod/carrier-options.js';
 import type { Mode } from '../../mode.js';
 import { demoProgrammes } from './demo-programmes.js';
 import { ROLL_OFF, SYMBOL_RATE } from './format.js';
@@ -15,6 +15,7 @@ export const dsr: Mode<typeof DsrOptions> = {
   title: 'DSR',
   optionsSchema: DsrOptions,
   defaultSymbolRate: SYMBOL_RATE,
+  gives: { streams: ['audio', 'data'] },
   input: { kind: 'audio', description: 'a WAV file for each programme' },
   simulated: { sampleRate: 16e6, symbolRate: SYMBOL_RATE, esn0Db: 14, carrierOffsetHz: -120e3 },
   rollOff: () => ROLL_OFF,

@@ -1,10 +1,10 @@
 import { Type, type Static } from '@sinclair/typebox';
 import { Choice, Group } from '../../../common/schema.js';
-import { carrierSchema } from '../../dsp/carrier-options.js';
+import { bandwidthHz, searchHz } from '../../demod/carrier-options.js';
 import { protectionProperties } from '../../sync/protection.js';
 
 export const DsrOptions = Group({
-  carrier: carrierSchema('1/2,000 of the symbol rate'),
+  carrier: Group({ searchHz, bandwidthHz: bandwidthHz('1/2,000 of the symbol rate') }),
   frameSync: Group({
     ...protectionProperties(4, 16),
     maxErrors: Type.Integer({

@@ -1,11 +1,12 @@
 import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus } from '../../../common/status.js';
 import { countOf } from '../../../common/text.js';
-import { CarrierLoop } from '../../dsp/carrier-loop.js';
-import { searchHzOf } from '../../dsp/carrier-options.js';
-import { PowerLawSearch } from '../../dsp/carrier-search.js';
-import { Demodulator } from '../../dsp/demodulator.js';
-import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
+import { CarrierLoop } from '../../demod/tracking/carrier-loop.js';
+import { searchHzOf } from '../../demod/carrier-options.js';
+import { PowerLawSearch } from '../../demod/tracking/carrier-search.js';
+import { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
+import type { ModeReceiver, ReceiverContext } from '../../mode.js';
+import type { SampleBlock } from '../../sample-block.js';
 import { INTERRUPTED } from '../../sync/protection.js';
 import { AudioDecoder } from './audio-decoder.js';
 import { ChannelList, programmeId, type Programme } from './channel-list.js';
@@ -26,10 +27,10 @@ const ACQUISITION_SYMBOLS = 8192;
 /** In symbol rates. */
 const USUAL_LOOP_BANDWIDTH = 5e-4;
 /** Symbols that show no frames for this long are given up, and the carrier is searched for again. */
-const PATIENCE_FRAMES = 256;
+const ACQUISITION_TIMEOUT_FRAMES = 256;
 
 export class DsrReceiver implements ModeReceiver {
-  private readonly demodulator: Demodulator;
+  private readonly demodulator: TrackingDemodulator;
   private readonly carrier: CarrierLoop;
   private readonly framer: Framer;
   private readonly service: ServiceSync;
@@ -46,7 +47,7 @@ export class DsrReceiver implements ModeReceiver {
   ) {
     const { workspace, symbolRate, sink } = context;
     const carrierSearch = new PowerLawSearch(4, ACQUISITION_SYMBOLS / 2);
-    this.demodulator = new Demodulator(
+    this.demodulator = new TrackingDemodulator(
       context,
       {
         rollOff: ROLL_OFF,
@@ -80,8 +81,12 @@ export class DsrReceiver implements ModeReceiver {
   restart(offsetHz: number | null): void {
     this.demodulator.drain();
     this.dropSync(INTERRUPTED);
-    this.demodulator.restart(offsetHz ?? 0);
+    this.demodulator.restart(offsetHz);
     this.list.reopen();
+  }
+
+  glide(offsetHz: number): void {
+    this.demodulator.glide(offsetHz);
   }
 
   finish(seconds: number): void {
@@ -127,7 +132,8 @@ export class DsrReceiver implements ModeReceiver {
     const count = this.carrier.track(draining);
     this.framer.push(this.carrier.output, count, seconds);
     this.unlockedSymbols = sync.locked ? 0 : this.unlockedSymbols + count;
-    const impatient = this.unlockedSymbols > (PATIENCE_FRAMES + 2 * this.options.frameSync.backward) * FRAME_BITS;
+    const impatient =
+      this.unlockedSymbols > (ACQUISITION_TIMEOUT_FRAMES + 2 * this.options.frameSync.backward) * FRAME_BITS;
     // Phase steps survive a spinning carrier well enough to hold frame sync, so the carrier is asked too.
     if ((wasLocked && !sync.locked) || impatient || !this.carrier.locked || !this.demodulator.clock.meter.clockLocked) {
       this.dropSync('the signal has gone or moved');

@@ -1,7 +1,7 @@
 import { clamp } from '../../../common/units.js';
 import { Average } from '../../dsp/average.js';
-import { loopGains, SYMBOL_SCALE, type Oscillator } from '../../dsp/carrier-loop.js';
-import type { CarrierEstimate } from '../../dsp/carrier-search.js';
+import { loopGains, SYMBOL_SCALE, type Oscillator } from '../../demod/tracking/carrier-loop.js';
+import type { CarrierEstimate } from '../../demod/tracking/carrier-search.js';
 import { allocateIntegers, type Placed, type PlanarQueue } from '../../dsp/planar.js';
 import { addressOf, type Address } from '../../kernels/workspace.js';
 import type { ReceiverContext } from '../../mode.js';

@@ -1,4 +1,4 @@
-import type { Demodulator } from '../../dsp/demodulator.js';
+import type { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
 import type { ReceiverContext } from '../../mode.js';
 import { SyncProtection } from '../../sync/protection.js';
 import { CarrierTracker, GROUP_BLOCKS, LONGEST_RUN } from './carrier-tracker.js';
@@ -28,7 +28,7 @@ const CAPTURE_SYMBOLS = FRAME_SYMBOLS + HEADER_SYMBOLS;
 /** The most symbols that the framer leaves in the queue. */
 export const SYMBOLS_KEPT = 3 * CAPTURE_SYMBOLS;
 /** With no frame in this many frames' worth of symbols, the demodulator starts over. */
-const PATIENCE_FRAMES = 10;
+const ACQUISITION_TIMEOUT_FRAMES = 10;
 /** Sync words that come while the pilots or the header spin mean that the carrier has jumped, which waiting does not cure. */
 const SPINNING_FRAMES = 3;
 
@@ -63,7 +63,7 @@ export class Framer {
   constructor(
     context: ReceiverContext,
     options: IsdbOptions,
-    private readonly demodulator: Demodulator,
+    private readonly demodulator: TrackingDemodulator,
     private readonly listener: SuperframeListener,
   ) {
     this.sync = new SyncProtection(options.frameSync, context.sink);
@@ -110,7 +110,7 @@ export class Framer {
     const { capture, carrier } = this;
     const { symbols } = this.demodulator;
     if (this.captured !== null) return this.checkCapture(this.captured - this.headPosition);
-    if (capture.position > PATIENCE_FRAMES * FRAME_SYMBOLS) {
+    if (capture.position > ACQUISITION_TIMEOUT_FRAMES * FRAME_SYMBOLS) {
       this.demodulator.giveUp();
       return false;
     }

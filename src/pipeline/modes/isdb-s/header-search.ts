@@ -1,4 +1,4 @@
-import type { CarrierEstimate, CarrierSearch } from '../../dsp/carrier-search.js';
+import type { CarrierEstimate, CarrierSearch } from '../../demod/tracking/carrier-search.js';
 import { Fourier } from '../../dsp/fourier.js';
 import type { Planar } from '../../dsp/planar.js';
 import { HEADER_SYMBOLS } from './format.js';

@@ -1,5 +1,5 @@
 import { countOf } from '../../../common/text.js';
-import { checkCarrierOptions } from '../../dsp/carrier-options.js';
+import { checkCarrierOptions } from '../../demod/carrier-options.js';
 import type { Mode } from '../../mode.js';
 import { ROLL_OFF, SYMBOL_RATE } from './format.js';
 import { IsdbOptions } from './options.js';
@@ -15,6 +15,7 @@ export const isdbS: Mode<typeof IsdbOptions> = {
   title: 'ISDB-S',
   optionsSchema: IsdbOptions,
   defaultSymbolRate: SYMBOL_RATE,
+  gives: { streams: ['ts'] },
   input: { kind: 'bytes', description: 'up to eight MPEG transport streams' },
   simulated: {
     sampleRate: 2.4e6,

@@ -1,11 +1,11 @@
 import { Type, type Static } from '@sinclair/typebox';
 import { Choice, Group } from '../../../common/schema.js';
-import { carrierSchema } from '../../dsp/carrier-options.js';
+import { bandwidthHz, searchHz } from '../../demod/carrier-options.js';
 import { absolutePhaseSchema } from '../../sync/absolute-phase-options.js';
 import { protectionProperties } from '../../sync/protection.js';
 
 export const IsdbOptions = Group({
-  carrier: carrierSchema('as wide as the C/N allows'),
+  carrier: Group({ searchHz, bandwidthHz: bandwidthHz('as wide as the C/N allows') }),
   frameSync: Group({
     capture: Choice(['header', 'repeat-w1', 'repeat-w2'], {
       default: 'header',

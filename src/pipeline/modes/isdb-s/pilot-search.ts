@@ -1,4 +1,4 @@
-import type { CarrierEstimate } from '../../dsp/carrier-search.js';
+import type { CarrierEstimate } from '../../demod/tracking/carrier-search.js';
 import { Fourier, phaseOfLine } from '../../dsp/fourier.js';
 import type { Planar } from '../../dsp/planar.js';
 import {

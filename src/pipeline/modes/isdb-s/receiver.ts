@@ -1,10 +1,11 @@
 import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus, SyncCounters } from '../../../common/status.js';
-import { SYMBOL_SCALE } from '../../dsp/carrier-loop.js';
-import { searchHzOf } from '../../dsp/carrier-options.js';
-import { Demodulator } from '../../dsp/demodulator.js';
+import { SYMBOL_SCALE } from '../../demod/tracking/carrier-loop.js';
+import { searchHzOf } from '../../demod/carrier-options.js';
+import { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
 import { plotPoints } from '../../dsp/planar.js';
-import type { ModeReceiver, ReceiverContext, SampleBlock } from '../../mode.js';
+import type { ModeReceiver, ReceiverContext } from '../../mode.js';
+import type { SampleBlock } from '../../sample-block.js';
 import { INTERRUPTED } from '../../sync/protection.js';
 import { ROLL_OFF, SLOT_SYMBOLS } from './format.js';
 import { Framer, SYMBOLS_KEPT } from './framer.js';
@@ -29,7 +30,7 @@ export interface IsdbPayload {
 const ACQUISITION_SYMBOLS = 65536;
 
 export class IsdbReceiver implements ModeReceiver {
-  private readonly demodulator: Demodulator;
+  private readonly demodulator: TrackingDemodulator;
   private readonly framer: Framer;
   private readonly layout: LayoutFollower;
   private readonly router: StreamRouter;
@@ -37,7 +38,7 @@ export class IsdbReceiver implements ModeReceiver {
 
   constructor(context: ReceiverContext, options: IsdbOptions) {
     const searchHz = searchHzOf(options.carrier, context.symbolRate);
-    this.demodulator = new Demodulator(
+    this.demodulator = new TrackingDemodulator(
       context,
       {
         rollOff: ROLL_OFF,
@@ -66,7 +67,11 @@ export class IsdbReceiver implements ModeReceiver {
     this.demodulator.drain();
     this.framer.abandon(this.seconds, INTERRUPTED);
     this.layout.forgetAnnouncement();
-    this.demodulator.restart(offsetHz ?? 0);
+    this.demodulator.restart(offsetHz);
+  }
+
+  glide(offsetHz: number): void {
+    this.demodulator.glide(offsetHz);
   }
 
   finish(): void {

@@ -1,0 +1,210 @@
+import { BYTES_PER_SAMPLE } from '../../../common/samples.js';
+import type { SignalStatus } from '../../../common/status.js';
+import type { Address } from '../../kernels/workspace.js';
+import type { ReceiverContext } from '../../mode.js';
+import type { SampleBlock } from '../../sample-block.js';
+import { WIDEST_TRACKING_SEARCH } from '../carrier-options.js';
+import type { Demodulator } from '../demodulator.js';
+import { Acquisition, type AcquisitionSettings } from './acquisition.js';
+import { Average } from '../../dsp/average.js';
+import { Oscillator } from './carrier-loop.js';
+import { CLOCK_BLOCK_SYMBOLS, ClockLoop } from './clock-loop.js';
+import { createFrontEnd, type FrontEnd } from '../../frontend/front-end.js';
+import { Mixer, MIXER_STEPS } from '../../frontend/mixer.js';
+import { allocateFloats, allocateIntegers, PlanarQueue } from '../../dsp/planar.js';
+import { PolyphaseFilter } from '../../dsp/polyphase-filter.js';
+import { rootRaisedCosine } from '../../dsp/pulses.js';
+
+export interface TrackingSettings extends AcquisitionSettings {
+  /** True if the signal is round in the I/Q plane wherever its carrier lies, as QPSK is and BPSK is not. */
+  circular: boolean;
+  /** The most symbols that the consumer leaves in the queue. */
+  symbolsKept: number;
+}
+
+/** What a mode puts behind the demodulator. */
+export interface SymbolConsumer {
+  /** A signal has been found. Its symbols follow, and the oscillator is set for the first. */
+  start(): void;
+  /** Takes symbols from the head of the queue, and moves the oscillator along. `draining`: no more will come. */
+  consume(draining: boolean): void;
+}
+
+/** The mixer follows when the carrier has drifted this far, in symbol rates, from the matched filter's centre. */
+const RECENTRE_TURNS = 0.008;
+/** Past this many turns in a block, even BPSK averages to a round shape. */
+const ROUND_TURNS_A_BLOCK = 2;
+const FREQUENCY_MEMORY_SYMBOLS = 2 ** 16;
+
+/**
+ * From samples to symbols, for a continuous signal. It holds back a stretch of samples, finds the signal in it in one
+ * step, and then tracks from the start of that stretch, so that nothing is lost while loops settle.
+ */
+export class TrackingDemodulator implements Demodulator {
+  /** Symbols of unit power, on time, and still turning with what is left of the carrier. */
+  readonly symbols: PlanarQueue;
+  readonly oscillator: Oscillator;
+  readonly clock: ClockLoop;
+  tracking = false;
+
+  private readonly frontEnd: FrontEnd;
+  private readonly mixer: Mixer;
+  private readonly filter: PolyphaseFilter;
+  private readonly acquisition: Acquisition;
+  private readonly samples: PlanarQueue<Int16Array>;
+  private readonly carrierHz = new Average(FREQUENCY_MEMORY_SYMBOLS);
+  private expectedHz = 0;
+  private startSeconds = 0;
+  private samplesMixed = 0;
+
+  constructor(
+    private readonly context: ReceiverContext,
+    private readonly settings: TrackingSettings,
+    private readonly consumer: SymbolConsumer,
+  ) {
+    const { workspace, symbolRate } = context;
+    const { rollOff } = settings;
+    const searchHz = Math.min(settings.searchHz, WIDEST_TRACKING_SEARCH * symbolRate);
+    this.frontEnd = createFrontEnd(context, {
+      halfWidthHz: (symbolRate * (1 + rollOff)) / 2 + searchHz,
+      leastRate: 2.5 * symbolRate,
+    });
+    const samplesPerSymbol = this.frontEnd.sampleRate / symbolRate;
+    // Past 1.5 / rollOff symbols either way, the pulse has less than a thousandth of its energy.
+    const pulse = (time: number): number => rootRaisedCosine(time / samplesPerSymbol, rollOff);
+    this.filter = new PolyphaseFilter(workspace, pulse, (3 / rollOff) * samplesPerSymbol);
+    this.mixer = new Mixer(workspace, this.frontEnd.format, this.frontEnd.correction);
+    this.clock = new ClockLoop(workspace, this.filter, samplesPerSymbol, symbolRate, rollOff);
+    this.acquisition = new Acquisition(context, { ...settings, searchHz }, this.frontEnd, this.mixer, this.filter);
+    this.oscillator = new Oscillator(workspace);
+    const mostSamples = this.frontEnd.mostSamples + this.filter.tapCount + 2 * CLOCK_BLOCK_SYMBOLS * samplesPerSymbol;
+    this.samples = new PlanarQueue(allocateIntegers(workspace, Math.ceil(mostSamples)));
+    this.symbols = new PlanarQueue(
+      allocateFloats(workspace, Math.ceil(mostSamples / samplesPerSymbol) + settings.symbolsKept),
+    );
+    context.meter.balancing = settings.circular;
+  }
+
+  /** When the symbol at the head of the queue was sent. */
+  get headSeconds(): number {
+    return this.startSeconds + (this.samplesMixed - this.samplesSinceHead) / this.frontEnd.sampleRate;
+  }
+
+  /** Whether the last search saw a symbol clock and a carrier, or the clock is being tracked. */
+  get seen(): { clock: boolean; carrier: boolean } {
+    return this.tracking ? { clock: this.clock.meter.clockLocked, carrier: true } : this.acquisition.seen;
+  }
+
+  /** The figures that are known: none without a symbol clock. */
+  signal(carrierLocked: boolean, inverted: boolean | null): SignalStatus['signal'] {
+    const clockLocked = this.tracking && this.clock.meter.clockLocked;
+    return {
+      esn0Db: clockLocked ? this.clock.meter.esn0Db : null,
+      carrierOffsetHz: clockLocked && carrierLocked && this.carrierHz.known ? this.carrierHz.value : null,
+      clockOffsetPpm: clockLocked ? this.clock.offsetPpm : null,
+      inverted,
+    };
+  }
+
+  process(input: SampleBlock): void {
+    const block = this.frontEnd.process(input);
+    if (this.tracking) return this.track(block.address, block.count);
+    // The band that the front end cuts out is already centred where the carrier is expected.
+    const found = this.acquisition.push(block, this.expectedHz - this.frontEnd.centreHz);
+    if (!found) return;
+
+    this.tracking = true;
+    this.startSeconds = found.held.seconds;
+    this.samplesMixed = 0;
+    this.samples.clear();
+    this.symbols.clear();
+    this.carrierHz.clear();
+    this.mixer.tune(found.mixerStep);
+    this.clock.start(found.clock, this.settings.acquisitionSymbols);
+    this.oscillator.set(found.carrier);
+    this.consumer.start();
+    const { mostSamples, format } = this.frontEnd;
+    for (let done = 0; done < found.held.count && this.tracking; done += mostSamples) {
+      this.track(found.held.address + done * BYTES_PER_SAMPLE[format], Math.min(mostSamples, found.held.count - done));
+    }
+  }
+
+  /** Hands over the last symbols, short of a block as they may be. */
+  drain(): void {
+    if (!this.tracking) return;
+    this.symbols.compact();
+    this.clock.run(this.samples, this.symbols, true);
+    this.consumer.consume(true);
+  }
+
+  /** For the consumer to call when it finds no frames in the symbols. */
+  searchAgain(): void {
+    this.tracking = false;
+    this.context.meter.balancing = this.settings.circular;
+  }
+
+  /** The same after a long and costly look at some other signal, which must not be repeated back to back. */
+  giveUp(): void {
+    this.searchAgain();
+    this.acquisition.restLonger(this.headSeconds);
+  }
+
+  restart(offsetHz: number | null): void {
+    const { format, sampleRate } = this.context;
+    this.searchAgain();
+    this.expectedHz = offsetHz ?? (format === 'rf32' ? sampleRate / 4 : 0);
+    this.frontEnd.restart(this.expectedHz);
+    this.acquisition.restart();
+  }
+
+  /** The front end moves by whole steps of the mixer, which moves the other way, so the symbols notice nothing. */
+  glide(offsetHz: number): void {
+    const { frontEnd } = this;
+    const stepHz = frontEnd.sampleRate / MIXER_STEPS;
+    const steps = Math.round((offsetHz - frontEnd.centreHz) / stepHz);
+    this.expectedHz = offsetHz;
+    if (!frontEnd.glide || Math.abs(steps * stepHz) < RECENTRE_TURNS * this.context.symbolRate) return;
+    const samplesAhead = frontEnd.glide(frontEnd.centreHz + steps * stepHz);
+    if (this.tracking) this.mixer.glide(-steps, -samplesAhead);
+    else this.acquisition.restart();
+  }
+
+  private get samplesSinceHead(): number {
+    const { clock, symbols } = this;
+    return this.samples.tail - (clock.position + this.filter.delay - symbols.length * clock.samplesPerSymbol);
+  }
+
+  private track(input: Address, count: number): void {
+    const { symbols, clock, context } = this;
+    this.mixer.mix(input, count, this.samples);
+    this.samplesMixed += count;
+    symbols.compact();
+    clock.run(this.samples, symbols, false);
+    this.consumer.consume(false);
+    if (!this.tracking) return;
+
+    const { turnsPerSymbol } = this.oscillator;
+    const turnsPerSample = this.mixer.step / MIXER_STEPS + turnsPerSymbol / clock.samplesPerSymbol;
+    const carrierHz = this.frontEnd.centreHz + turnsPerSample * this.frontEnd.sampleRate;
+    this.carrierHz.add(carrierHz, count / clock.samplesPerSymbol);
+    context.meter.balancing =
+      this.settings.circular || (Math.abs(carrierHz) * context.blockSamples) / context.sampleRate > ROUND_TURNS_A_BLOCK;
+    if (Math.abs(turnsPerSymbol) > RECENTRE_TURNS) this.recentre();
+  }
+
+  /** Moves frequency from the carrier loop to the mixer. What lies between them is turned to match, so no phase jumps. */
+  private recentre(): void {
+    const { oscillator, samples, samplesSinceHead } = this;
+    const { samplesPerSymbol } = this.clock;
+    const steps = Math.round((oscillator.turnsPerSymbol / samplesPerSymbol) * MIXER_STEPS);
+    if (steps === 0) return;
+    const turnsPerSample = steps / MIXER_STEPS;
+    this.mixer.glide(steps, samplesSinceHead);
+    samples.turn(-turnsPerSample * (samplesSinceHead - samples.length), -turnsPerSample);
+    this.symbols.turn(0, -turnsPerSample * samplesPerSymbol);
+    oscillator.set({
+      phaseTurns: oscillator.phaseTurns,
+      turnsPerSymbol: oscillator.turnsPerSymbol - turnsPerSample * samplesPerSymbol,
+    });
+  }
+}
