@@ -1,10 +1,12 @@
 import { BYTES_PER_SAMPLE, type SampleFormat } from '../../common/samples.js';
-import { fromDecibels } from '../../common/units.js';
+import { clamp, fromDecibels } from '../../common/units.js';
 import { Baseband } from '../dsp/baseband.js';
 import { allocateFloats, type Placed } from '../dsp/planar.js';
 import { Quantiser } from '../dsp/quantiser.js';
 import { addressOf, Workspace } from '../kernels/workspace.js';
+import { Interferers, type Neighbour, type Sparks, type Tone } from './interferers.js';
 import { Noise } from './noise.js';
+import { EchoPath, PhaseWalk, type Echo, type PhaseNoise } from './path-faults.js';
 import { PulseShaper } from './pulse-shaper.js';
 import { Random } from './random.js';
 import type { Transmitter } from './transmitter.js';
@@ -24,6 +26,16 @@ export interface Channel {
   dc: number;
   imbalanceDb: number;
   imbalanceDegrees: number;
+  /** Each rail is clipped at this share of full scale. Integer formats also clip at full scale, as `levelDbfs` rises. */
+  clipLevel: number;
+  /** A site's faults. What other senders add comes on top of `levelDbfs`. */
+  sparks: Sparks | null;
+  tones: readonly Tone[];
+  neighbour: Neighbour | null;
+  echo: Echo | null;
+  phaseNoise: PhaseNoise | null;
+  /** The carrier jumps, with its phase unbroken. Against a drift this is the sawtooth that a tracking program leaves. */
+  steps: { hertz: number; everySeconds: number } | null;
 }
 
 const CLEAN: Channel = {
@@ -37,6 +49,13 @@ const CLEAN: Channel = {
   dc: 0,
   imbalanceDb: 0,
   imbalanceDegrees: 0,
+  clipLevel: Infinity,
+  sparks: null,
+  tones: [],
+  neighbour: null,
+  echo: null,
+  phaseNoise: null,
+  steps: null,
 };
 
 export interface GeneratorSettings {
@@ -61,19 +80,25 @@ export class SignalGenerator {
   private readonly noise: Noise;
   private readonly samples: Placed;
   private readonly bytes: Uint8Array;
+  private readonly workspace = new Workspace();
+  private readonly echoPath = new EchoPath();
+  private readonly phaseWalk: PhaseWalk;
+  private interferers: Interferers | null = null;
   private phaseTurns = 0;
+  private seconds = 0;
 
   constructor(
     transmitter: Transmitter,
     private readonly settings: GeneratorSettings,
   ) {
-    const workspace = new Workspace();
+    const { workspace } = this;
     const random = new Random(~settings.seed);
     this.channel = { ...CLEAN, ...settings.channel };
     this.shaper = new PulseShaper(workspace, transmitter, settings.rollOff, random.uniform());
     this.baseband = new Baseband(workspace);
     this.quantiser = new Quantiser(workspace);
     this.noise = new Noise(workspace, random);
+    this.phaseWalk = new PhaseWalk(new Random(random.word()));
     this.samples = allocateFloats(workspace, MOST_SAMPLES);
     this.bytes = workspace.allocate(Uint8Array, MOST_SAMPLES * BYTES_PER_SAMPLE[settings.format]);
   }
@@ -85,6 +110,8 @@ export class SignalGenerator {
     const wanted = Math.min(mostSamples, MOST_SAMPLES, Math.ceil(LONGEST_BLOCK_SECONDS * sampleRate));
     const count = this.shaper.shape(samples, wanted, (symbolRate * (1 + channel.clockOffsetPpm / 1e6)) / sampleRate);
     if (channel.inverted) baseband.correct(samples, 0, count, { dcI: 0, dcQ: 0, qGain: -1, iLeak: 0 });
+    if (channel.echo) this.echoPath.apply(samples, count, channel.echo, sampleRate / symbolRate);
+    if (channel.phaseNoise) this.phaseWalk.apply(samples, count, channel.phaseNoise, sampleRate);
     const stepTurns = channel.carrierOffsetHz / sampleRate;
     baseband.rotate(samples, 0, count, this.phaseTurns + channel.phaseDegrees / 360, stepTurns);
     this.phaseTurns = (this.phaseTurns + count * stepTurns) % 1;
@@ -95,11 +122,40 @@ export class SignalGenerator {
     const power = fromDecibels(channel.levelDbfs);
     const signalPower = power / (1 + noiseOverSignal);
     this.noise.add(samples, count, Math.sqrt(signalPower), power - signalPower);
+    this.addInterference(count, signalPower, power);
     this.addRadioFaults(count);
+    if (channel.clipLevel < Infinity) this.clip(count);
+    this.advance(count / sampleRate);
 
     if (format === 'rf32') return new Uint8Array(samples.i.buffer, samples.i.byteOffset, count * BYTES_PER_SAMPLE.rf32);
     this.quantiser.interleave(format, samples, count, 1, addressOf(this.bytes));
     return this.bytes.subarray(0, count * BYTES_PER_SAMPLE[format]);
+  }
+
+  private advance(seconds: number): void {
+    const { channel } = this;
+    const before = this.seconds;
+    this.seconds += seconds;
+    if (!channel.steps) return;
+    const { hertz, everySeconds } = channel.steps;
+    channel.carrierOffsetHz += hertz * (Math.floor(this.seconds / everySeconds) - Math.floor(before / everySeconds));
+  }
+
+  private addInterference(count: number, signalPower: number, power: number): void {
+    const { samples, settings } = this;
+    const { sparks, tones, neighbour } = this.channel;
+    if (!sparks && !neighbour && tones.length === 0) return;
+    this.interferers ??= new Interferers(this.workspace, new Random(settings.seed ^ 0x5173), settings, MOST_SAMPLES);
+    this.interferers.addTones(samples, count, tones, signalPower, this.seconds);
+    if (neighbour) this.interferers.addNeighbour(samples, count, neighbour, signalPower);
+    if (sparks) this.interferers.addSparks(samples, count, sparks, power);
+  }
+
+  private clip(count: number): void {
+    const { clipLevel } = this.channel;
+    for (const rail of [this.samples.i, this.samples.q]) {
+      for (let n = 0; n < count; n++) rail[n] = clamp(rail[n], -clipLevel, clipLevel);
+    }
   }
 
   private addRadioFaults(count: number): void {
