@@ -1,13 +1,12 @@
 // The daemon on DSR at 20 MS/s, with 100 WebSocket and 20 audio clients on loopback, of which half never read.
-// The source is the emulated HackRF if PHASELOCK_FIXTURES is set, and else a looped file. Usage: clients.ts [SECONDS]
+// The source is the emulated HackRF if umockdev is installed, and else a looped file. Usage: clients.ts [SECONDS]
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { get, type IncomingMessage } from 'node:http';
-import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import type { ReceiverStatus } from '../src/common/status.js';
-import { signalEmulated } from '../test/support/emulated.js';
+import { EMULATE, NO_EMULATOR, signalEmulated } from '../test/support/emulated.js';
 import { MAIN, writeSignal } from './support/programs.js';
 import { checkTarget } from './support/table.js';
 
@@ -18,7 +17,6 @@ const [WEBSOCKETS, PLAYERS] = [100, 20];
 const TARGET = { p99Ms: 50, megabytes: 300, pace: 0.99 };
 /** A client that never reads costs the daemon nothing until the kernel's buffers are full, which takes half a minute. */
 const SECONDS = Number(process.argv[2] ?? 60);
-const FIXTURES = process.env.PHASELOCK_FIXTURES;
 
 interface Client {
   kind: 'WebSocket' | 'audio';
@@ -30,9 +28,9 @@ interface Client {
 
 function startDaemon(file: string): ChildProcess {
   const serve = [process.execPath, MAIN, 'serve', ...TUNING, '--port', '0'];
-  const [command, ...args] = FIXTURES
-    ? [resolve(FIXTURES, 'usb/emulate'), 'hackrf', file, '--', ...serve, 'hackrf', '--frequency', '118M']
-    : [...serve, file, '--loop'];
+  const [command, ...args] = NO_EMULATOR
+    ? [...serve, file, '--loop']
+    : [EMULATE, 'hackrf', file, '--', ...serve, 'hackrf', '--frequency', '118M'];
   return spawn(command, args, { stdio: ['ignore', 'pipe', 'ignore'], timeout: 1000 * (SECONDS + 60) });
 }
 
@@ -101,7 +99,7 @@ async function measure(url: string): Promise<void> {
   const percentile = (share: number): number => latenciesMs[Math.ceil(share * latenciesMs.length) - 1];
 
   console.log(
-    `${FIXTURES ? 'Emulated HackRF' : 'Looped file'}, ${SECONDS} s, ${cores.toFixed(2)} cores, median request ${percentile(0.5).toFixed(1)} ms`,
+    `${NO_EMULATOR ? 'Looped file' : 'Emulated HackRF'}, ${SECONDS} s, ${cores.toFixed(2)} cores, median request ${percentile(0.5).toFixed(1)} ms`,
   );
   for (const kind of ['WebSocket', 'audio']) {
     const least = Math.min(
@@ -134,5 +132,5 @@ const daemon = startDaemon(
 try {
   await measure(await addressOf(daemon));
 } finally {
-  if (FIXTURES ? signalEmulated(daemon) : daemon.kill()) await once(daemon, 'exit');
+  if (NO_EMULATOR ? daemon.kill() : signalEmulated(daemon)) await once(daemon, 'exit');
 }

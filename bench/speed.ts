@@ -187,5 +187,5 @@ if (peerViterbi)
     viterbi >= 2 * peerViterbi,
     `${(viterbi / peerViterbi).toFixed(1)} times`,
   );
-else console.log('To compare with GNU Radio, install it and set PHASELOCK_FIXTURES.');
+else console.log('To compare with GNU Radio, install the package gnuradio.');
 measurements.forEach(checkTargets);

@@ -85,11 +85,9 @@ function runDecodeUnder(wrapper: string[], flags: string[]): Decoded {
   };
 }
 
-/** Runs one of the fixtures' GNU Radio scripts. Null where they or GNU Radio are not there. */
+/** Runs one of the GNU Radio scripts in bench/peers. Null where GNU Radio is not installed. */
 export function runPeer(script: string, args: (string | number)[] = []): Record<string, number> | null {
-  const fixtures = process.env.PHASELOCK_FIXTURES;
-  if (!fixtures) return null;
-  const { status, stdout } = spawnSync(resolve(fixtures, 'peers', script), args.map(String), {
+  const { status, stdout } = spawnSync(resolve('bench/peers', script), args.map(String), {
     encoding: 'utf8',
     timeout: 600_000,
   });

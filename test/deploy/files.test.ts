@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
 import { checkStation } from '../../src/service/station.js';
-import { FIXTURES } from '../support/fixtures.js';
+import { lacks } from '../support/fixtures.js';
 import { dockerInstructions, readText, readYaml, succeed } from './support.js';
 
 describe('the compose file', () => {
@@ -59,7 +59,7 @@ it('names no registry in the lock file', () => {
   expect(readText('package-lock.json')).not.toContain('"resolved"');
 });
 
-it.skipIf(!FIXTURES)('has a unit that systemd-analyze finds no fault with', async () => {
+it.skipIf(lacks('systemd-analyze'))('has a unit that systemd-analyze finds no fault with', async () => {
   const { stdout, stderr } = await succeed('systemd-analyze', ['verify', 'config/phaselock.service']);
   expect(stdout + stderr).not.toContain('phaselock');
 });

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { eventually, scratchFolder, start } from '../support/cli.js';
-import { FIXTURES } from '../support/fixtures.js';
+import { lacks } from '../support/fixtures.js';
 import { dockerInstructions, freePort, readText, succeed } from './support.js';
 
 const timeout = 900_000;
@@ -41,7 +41,7 @@ async function expectWorking(cwd, [command, ...args], whileUp = async () => unde
 
 const SERVE = ['serve', 'simulator', '--mode', 'dsr', '--symbol-rate', '1M', '--port', '0'];
 
-describe.skipIf(!FIXTURES)('outside the checkout', { timeout }, () => {
+describe.skipIf(lacks('git'))('outside the checkout', { timeout }, () => {
   let clone;
 
   // A repository of the files as they are now, committed or not.

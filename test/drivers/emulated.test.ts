@@ -2,28 +2,26 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { phaselock, scratchFolder, serve } from '../support/cli.js';
-import { capture, fixture, FIXTURES } from '../support/fixtures.js';
+import { NO_EMULATOR, NOISE, noiseFile, phaselock, scratchFolder, serve } from '../support/cli.js';
 import { createGenerator } from '../support/link.js';
 
-const CAPTURE = 'hrit_2400k.cu8';
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 async function record(radio, flags, faults = []) {
   const folder = scratchFolder();
-  const emulate = [radio, fixture(`captures/${CAPTURE}`), '--report', join(folder, 'radio.json'), ...faults];
+  const emulate = [radio, noiseFile(), '--report', join(folder, 'radio.json'), ...faults];
   const result = await phaselock(['record', radio, '--out', join(folder, 'x.sigmf-data'), ...flags.split(' ')], {
     emulate,
   });
   expect(result, result.stderr).toMatchObject({ status: 0 });
   const { global, captures } = readJson(join(folder, 'x.sigmf-meta'));
   const samples = readFileSync(join(folder, 'x.sigmf-data'));
-  expect(samples.equals(Buffer.alloc(samples.length, capture(CAPTURE)))).toBe(true);
+  expect(samples.equals(Buffer.alloc(samples.length, NOISE))).toBe(true);
   const reported = { sampleRate: global['core:sample_rate'], frequency: captures[0]['core:frequency'] };
   return { ...readJson(join(folder, 'radio.json')), reported, bytes: samples.length };
 }
 
-describe.skipIf(!FIXTURES)('an emulated HackRF', () => {
+describe.skipIf(NO_EMULATOR)('an emulated HackRF', () => {
   it('takes every setting, delivers byte for byte, and is left off', async () => {
     const flags = '--frequency 2400.123456M --sample-rate 8M --gain lna=32,vga=14,amp=on --bias-tee --seconds 0.3';
     const { settings, settingsAtExit, mostTransfersQueued, bytes } = await record('hackrf', flags, ['--kernel-driver']);
@@ -49,7 +47,7 @@ describe.skipIf(!FIXTURES)('an emulated HackRF', () => {
   });
 });
 
-describe.skipIf(!FIXTURES)('an emulated RTL-SDR', () => {
+describe.skipIf(NO_EMULATOR)('an emulated RTL-SDR', () => {
   it("is taken from the kernel's driver, takes every setting, and delivers byte for byte", async () => {
     const flags = '--frequency 1694.1M --sample-rate 2.4M --gain 30 --bias-tee --seconds 0.9';
     const { settings, settingsAtExit, reported, ...report } = await record('rtl-sdr', flags, ['--kernel-driver']);
@@ -81,7 +79,7 @@ describe.skipIf(!FIXTURES)('an emulated RTL-SDR', () => {
   });
 });
 
-describe.skipIf(!FIXTURES).each([
+describe.skipIf(NO_EMULATOR).each([
   { radio: 'hackrf', format: 'cs8', sampleRate: 2e6, gain: 'lna=8,vga=6,amp=off', stages: { lna: 8, vga: 6 } },
   { radio: 'rtl-sdr', format: 'cu8', sampleRate: 1.024e6, gain: '7', stages: { lnaStep: 2, mixerStep: 2 } },
 ])('the daemon with an emulated $radio', ({ radio, format, sampleRate, gain, stages }) => {

@@ -4,8 +4,18 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createSource } from '../../src/drivers/index.js';
-import { eventually, phaselock, scratchFolder, serve, start } from '../support/cli.js';
-import { capture, fixture, FIXTURES } from '../support/fixtures.js';
+import {
+  EMULATE,
+  eventually,
+  NO_EMULATOR,
+  NOISE,
+  noiseFile,
+  phaselock,
+  scratchFolder,
+  serve,
+  start,
+} from '../support/cli.js';
+import { lacks } from '../support/fixtures.js';
 
 const GREETING = Buffer.from('52544c30000000050000001d', 'hex');
 const TUNING = { frequency: 435e6, sampleRate: 2.4e6 };
@@ -119,11 +129,11 @@ describe('the rtl_tcp client', () => {
   });
 });
 
-describe.skipIf(!FIXTURES)("Debian's rtl_tcp, with an emulated radio", () => {
+describe.skipIf(NO_EMULATOR || lacks('rtl_tcp'))("Debian's rtl_tcp, with an emulated radio", () => {
   async function startServer(port, report) {
     const command = ['stdbuf', '-oL', 'rtl_tcp', '-a', '127.0.0.1', '-p', String(port)];
-    const radio = ['rtl-sdr', fixture('captures/hrit_2400k.cu8'), '--report', report];
-    const server = start(fixture('usb/emulate'), [...radio, '--', ...command]);
+    const radio = ['rtl-sdr', noiseFile(), '--report', report];
+    const server = start(EMULATE, [...radio, '--', ...command]);
     await eventually(() => server.output.stdout.includes('listening'));
     const kill = async () => {
       await server.stop('SIGKILL');
@@ -138,7 +148,7 @@ describe.skipIf(!FIXTURES)("Debian's rtl_tcp, with an emulated radio", () => {
     await startServer(port, join(folder, 'radio.json'));
     const flags = ['--frequency', '1694.1M', '--seconds', '0.5', '--out', join(folder, 'x.cu8')];
     expect(await phaselock(['record', `rtl-tcp://127.0.0.1:${port}`, ...flags])).toMatchObject({ status: 0 });
-    expect(readFileSync(join(folder, 'x.cu8')).equals(capture('hrit_2400k.cu8').subarray(0, 2.4e6))).toBe(true);
+    expect(readFileSync(join(folder, 'x.cu8')).equals(Buffer.alloc(2.4e6, NOISE))).toBe(true);
   });
 
   it('is waited for, is set as asked, and can be killed and started again', async () => {

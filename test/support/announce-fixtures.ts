@@ -1,6 +1,3 @@
 export default function announceFixtures() {
-  if (process.env.PHASELOCK_FIXTURES) return;
-  console.log(
-    'PHASELOCK_FIXTURES is not set: skipping the tests that need captures, emulated radios or other programs.',
-  );
+  if (!process.env.PHASELOCK_FIXTURES) console.log('PHASELOCK_FIXTURES is not set: skipping the tests on captures.');
 }

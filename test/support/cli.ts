@@ -1,10 +1,12 @@
 import { spawn } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import { signalEmulated } from './emulated.js';
-import { fixture } from './fixtures.js';
+import { EMULATE, signalEmulated } from './emulated.js';
+
+export { EMULATE, NO_EMULATOR } from './emulated.js';
 
 export const MAIN = resolve('dist/cli/main.js');
 
@@ -13,6 +15,15 @@ export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'phaselock-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+/** Samples for a radio to play where only their safe arrival matters. No transfer's length divides theirs. */
+export const NOISE = createHash('shake128', { outputLength: 1_000_006 }).update('noise').digest();
+
+export function noiseFile() {
+  const path = join(scratchFolder(), 'noise');
+  writeFileSync(path, NOISE);
+  return path;
 }
 
 /** Starts a program that is stopped when the test ends, if it still runs. */
@@ -26,7 +37,7 @@ export function start(command, args, { input = undefined, ...options } = {}) {
     child.on('error', fail).on('close', (status) => done({ status, ...output })),
   );
   const stop = (signal = 'SIGTERM') => {
-    if (command === fixture('usb/emulate')) signalEmulated(child, signal);
+    if (command === EMULATE) signalEmulated(child, signal);
     else child.kill(signal);
     return exited;
   };
@@ -36,7 +47,7 @@ export function start(command, args, { input = undefined, ...options } = {}) {
 
 /** `emulate` is the emulator's arguments, such as ['hackrf', file]: the command then has that radio on its USB bus. */
 export function startPhaselock(args, { emulate = undefined, ...options } = {}) {
-  const command = [...(emulate ? [fixture('usb/emulate'), ...emulate, '--'] : []), process.execPath, MAIN, ...args];
+  const command = [...(emulate ? [EMULATE, ...emulate, '--'] : []), process.execPath, MAIN, ...args];
   return start(command[0], command.slice(1), options);
 }
 

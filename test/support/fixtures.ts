@@ -1,8 +1,13 @@
-import { readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { existsSync, readFileSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
 
-/** The folder of captures and emulated radios. Without it, the tests that need them are skipped. */
+/** The folder that holds captures/. Without it, the tests that need them are skipped. */
 export const FIXTURES = process.env.PHASELOCK_FIXTURES;
+
+const isInstalled = (program) => process.env.PATH.split(delimiter).some((folder) => existsSync(join(folder, program)));
+
+/** The condition on which a test that runs these programs is skipped. In CI it runs, and fails without them. */
+export const lacks = (...programs) => process.env.CI !== 'true' && !programs.every(isInstalled);
 
 export const fixture = (path) => resolve(FIXTURES ?? '', path);
 
