@@ -1,0 +1,56 @@
+import * as satellite from 'satellite.js';
+import { capture } from '../support/fixtures.js';
+
+export const NOW_MS = Date.UTC(2026, 2, 1, 12);
+
+/** A stage, with everything that it delivers. */
+export function harness(Stage, locate = () => null) {
+  const got = { pictures: [], files: [], events: [] };
+  const sink = {
+    picture: (picture) => got.pictures.push(picture),
+    file: (file) => got.files.push(file),
+    event: (event) => got.events.push(event),
+  };
+  return { stage: new Stage({ sink, nowMs: () => NOW_MS, locate }), ...got };
+}
+
+/** Feeds a stage all of the frames, and flushes it. */
+export function receive(Stage, frames, locate?) {
+  const got = harness(Stage, locate);
+  for (const frame of frames) got.stage.push(frame, 0);
+  got.stage.flush();
+  const ofKind = (kind) => got.pictures.filter(({ facts }) => facts.kind === kind);
+  return { ...got, status: got.stage.status(), channels: ofKind('channel'), composites: ofKind('composite') };
+}
+
+export function capturedFrames(name) {
+  const bytes = capture(`weather/${name}`);
+  const [size, start] = name.endsWith('.cadu') ? [1024, 4] : [892, 0];
+  return Array.from({ length: bytes.length / size }, (_, n) =>
+    bytes.subarray(n * size + start, n * size + start + 892),
+  );
+}
+
+/** An `OrbitLookup` from the lines of a TLE. */
+export function orbitOf(tle) {
+  const [first, second] = tle.trim().split('\n').slice(-2);
+  const elements = satellite.twoline2satrec(first, second);
+  const positionAt = (timeMs) => {
+    const date = new Date(timeMs);
+    const { x, y, z } = satellite.eciToEcf(satellite.propagate(elements, date).position, satellite.gstime(date));
+    return [x, y, z];
+  };
+  return (_name, timeMs) => {
+    const [before, after] = [positionAt(timeMs - 500), positionAt(timeMs + 500)];
+    return { positionKm: positionAt(timeMs), velocityKmPerSecond: after.map((km, axis) => km - before[axis]) };
+  };
+}
+
+export function greyRaster(width, height, levelAt) {
+  const pixels = Uint8Array.from({ length: width * height }, (_, n) => levelAt(n % width, Math.floor(n / width)));
+  return { width, height, colours: 1, pixels };
+}
+
+export function take(iterator, count) {
+  return Array.from({ length: count }, () => iterator.next().value);
+}
