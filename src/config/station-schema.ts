@@ -8,6 +8,12 @@ import { readValue, SettingError } from './read-value.js';
 /** The horizon: a receiver that is listening costs little, and a good site hears a satellite as it rises. */
 export const DEFAULT_MIN_ELEVATION = 0;
 
+export const MinElevation = Type.Number({
+  minimum: 0,
+  maximum: 90,
+  description: `Degrees above the horizon at which a pass starts and ends; else ${DEFAULT_MIN_ELEVATION}`,
+});
+
 export const KeepConfig = Group(
   {
     gigabytes: Type.Optional(Type.Number({ minimum: 1e-6, description: 'The most that the files may take up' })),
