@@ -1,20 +1,20 @@
-import FFT from 'fft.js';
+import { FourierPlan } from './fourier-plan.js';
 import type { Planar } from './planar.js';
 
-/** A complex FFT with its buffers, real and imaginary parts in turn. */
+/** A complex FFT with buffers of its own, real and imaginary parts in turn. The size is a power of two from 16. */
 export class Fourier {
   readonly input: Float64Array;
   readonly output: Float64Array;
-  private readonly fft: FFT;
+  private readonly plan: FourierPlan;
 
   constructor(readonly size: number) {
-    this.fft = new FFT(size);
+    this.plan = FourierPlan.of(size);
     this.input = new Float64Array(2 * size);
     this.output = new Float64Array(2 * size);
   }
 
   transform(): void {
-    this.fft.transform(this.output, this.input);
+    this.plan.transformPairs(this.input, this.output);
   }
 
   /** A negative bin is a negative frequency. */
@@ -64,23 +64,20 @@ export function phaseOfLine(series: Float64Array, count: number, turns: number):
 export class PowerSpectrum {
   segments = 0;
   private readonly sums: Float64Array;
-  private readonly window: Float64Array;
-  private readonly fourier: Fourier;
+  private readonly plan: FourierPlan;
 
   constructor(readonly size: number) {
-    this.fourier = new Fourier(size);
+    this.plan = FourierPlan.of(size);
     this.sums = new Float64Array(size);
-    this.window = Float64Array.from({ length: size }, (_, n) => (1 - Math.cos((2 * Math.PI * n) / size)) / size);
   }
 
   add({ i, q }: Planar<Float32Array | Int16Array>, at: number): void {
-    const { fourier, window, sums } = this;
-    for (let n = 0; n < this.size; n++) {
-      fourier.input[2 * n] = i[at + n] * window[n];
-      fourier.input[2 * n + 1] = q[at + n] * window[n];
-    }
-    fourier.transform();
-    for (let bin = 0; bin < this.size; bin++) sums[bin] += fourier.powerAt(bin);
+    const { plan, sums, size } = this;
+    plan.input.i.set(i.subarray(at, at + size));
+    plan.input.q.set(q.subarray(at, at + size));
+    plan.applyWindow();
+    const powers = plan.powers();
+    for (let bin = 0; bin < size; bin++) sums[bin] += powers[bin];
     this.segments++;
   }
 
