@@ -12,6 +12,10 @@ export type SampleFormat = IqFormat | 'rf32';
 export const RAW_FORMATS = [...IQ_FORMATS, 'rs16', 'rf32'] as const;
 export type RawFormat = (typeof RAW_FORMATS)[number];
 
+/** What other programs leave after demodulating: frames with and without marker and parity, and soft symbols. */
+export const STORED_FORMATS = ['cadu', 'vcdu', 'soft'] as const;
+export type StoredFormat = (typeof STORED_FORMATS)[number];
+
 /** Refuses a format for whatever can only give or write I and Q. */
 export function asIqFormat(format: string, subject: string): IqFormat {
   const known = IQ_FORMATS.find((candidate) => candidate === format);

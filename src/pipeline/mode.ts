@@ -1,6 +1,6 @@
 import type { Static, TObject } from '@sinclair/typebox';
 import type { Constellation, PayloadSink } from '../common/records.js';
-import type { SampleFormat } from '../common/samples.js';
+import type { SampleFormat, StoredFormat } from '../common/samples.js';
 import type { SiteFindings } from '../common/site.js';
 import type { SignalStatus, StreamInfo } from '../common/status.js';
 import type { ProductContext, ProductStage } from '../products/product.js';
@@ -51,6 +51,19 @@ export interface ModeReceiver {
   explainSearch?(): string | null;
 }
 
+export interface StoredContext extends Pick<ReceiverContext, 'workspace' | 'symbolRate' | 'sink'> {
+  /** How many of the file's bytes stand for a second of signal. */
+  bytesPerSecond: number;
+}
+
+/** Reads what another program has already demodulated or decoded. */
+export interface StoredReader {
+  /** Takes any number of bytes. */
+  push(bytes: Uint8Array): void;
+  finish(): void;
+  status(): SignalStatus;
+}
+
 /** A signal for the demo: settings as in a configuration, and the channel that the simulator puts it through. */
 export interface DemoSignal {
   sampleRate: number;
@@ -62,6 +75,9 @@ export interface DemoSignal {
   /** The mode's options in the demo, where they are not the defaults. */
   options?: object;
 }
+
+/** Written as a method's type, so that a mode with its own options still counts as a `Mode`. */
+type StoredReaderFactory<Options> = { create(context: StoredContext, options: Options): StoredReader }['create'];
 
 /** How the files output keeps a mode's frames, where that is not as lines of JSON. */
 export interface FrameFile {
@@ -88,6 +104,8 @@ export interface Mode<Schema extends TObject = TObject> {
   /** Null where the user must give it. */
   defaultSymbolRate: number | null;
   gives: Gives;
+  /** The files that it takes besides samples. */
+  reads?: { [Format in StoredFormat]?: StoredReaderFactory<Static<Schema>> };
   /** What `generate --input` takes. */
   input: { kind: 'audio' | 'bytes' | 'picture'; description: string };
   /** What the simulator sends unless it is told otherwise. */
@@ -95,6 +113,8 @@ export interface Mode<Schema extends TObject = TObject> {
   rollOff(options: Static<Schema>): number;
   /** The lowest sample rate that works, over the symbol rate. */
   leastSamplesPerSymbol(options: Static<Schema>): number;
+  /** The band that it listens to, where that is wider than one signal. It makes do with less if it must. */
+  bandHz?(symbolRate: number): number;
   /** Throws a UsageError for options that cannot work together. */
   checkOptions?(options: Static<Schema>, symbolRate: number): void;
   createReceiver(context: ReceiverContext, options: Static<Schema>): ModeReceiver;

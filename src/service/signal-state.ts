@@ -1,12 +1,9 @@
+import { sumCounters } from '../common/counters.js';
 import { blankSiteFindings } from '../common/site.js';
 import { blankSignalStatus, type SignalStatus } from '../common/status.js';
 import type { WorkerMessage } from './protocol.js';
 
 export type WorkerReport = NonNullable<WorkerMessage['report']>;
-
-function addCounters<Key extends string, T extends Record<Key, number>>(now: T, before: T, keys: Key[]): T {
-  return { ...now, ...Object.fromEntries(keys.map((key) => [key, now[key] + before[key]])) };
-}
 
 /** The last report of a receiver's worker, with the counts of the workers that died before it added in. */
 export class SignalState {
@@ -21,19 +18,7 @@ export class SignalState {
   private carried: SignalStatus = blankSignalStatus();
 
   update(report: WorkerReport): void {
-    const { sync, fec, absolutePhase } = this.carried;
-    this.report = {
-      ...report,
-      sync: {
-        ...addCounters(report.sync, sync, ['hits', 'misses', 'acquisitions', 'losses']),
-        firstLockSeconds: sync.firstLockSeconds ?? report.sync.firstLockSeconds,
-      },
-      fec: addCounters(report.fec, fec, ['blocks', 'corrected', 'failed']),
-      absolutePhase:
-        report.absolutePhase && absolutePhase
-          ? addCounters(report.absolutePhase, absolutePhase, ['corrections', 'overruled', 'losses'])
-          : report.absolutePhase,
-    };
+    this.report = sumCounters(report, this.carried);
   }
 
   workerDied(): void {

@@ -7,7 +7,7 @@ import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vites
 import { HistoryPoint, ReceiverEvent, Stamp } from '../../src/common/records.js';
 import { ReceiverStatus } from '../../src/common/status.js';
 import { eventually, scratchFolder, start } from '../support/cli.js';
-import { FIXTURES } from '../support/fixtures.js';
+import { lacks } from '../support/fixtures.js';
 import { createGenerator } from '../support/link.js';
 import { AUDIO, listen, MAIN, SLOW_DSR, startDaemon, stubDaemon, TELEVISION } from './daemon.js';
 
@@ -195,7 +195,7 @@ describe('monitoring', () => {
     expect(await series()).toBeNull();
   });
 
-  it.skipIf(!FIXTURES)('passes promtool check metrics', async () => {
+  it.skipIf(lacks('promtool'))('passes promtool check metrics', async () => {
     const input = (await api.ask('/metrics')).text;
     expect(await start('promtool', ['check', 'metrics'], { input }).exited).toEqual({
       status: 0,

@@ -2,8 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readAll, save } from '../drivers/recordings/forms.js';
-import { eventually, MAIN, phaselock, scratchFolder, start, startPhaselock } from '../support/cli.js';
-import { capture, fixture, FIXTURES } from '../support/fixtures.js';
+import { eventually, MAIN, NO_EMULATOR, NOISE, noiseFile, phaselock, scratchFolder, start, startPhaselock } from '../support/cli.js';
 
 const PIPE = ['record', '-', '--format', 'cs16', '--sample-rate', '250k', '--frequency', '433.92M'];
 const input = Buffer.from(Array.from({ length: 400_002 }, (_, n) => n % 251));
@@ -37,14 +36,13 @@ it('fails with the cause when the disk takes no more', async () => {
   expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining('Cannot write x.cs16') });
 });
 
-describe.skipIf(!FIXTURES)('with an emulated radio', () => {
-  const samples = fixture('captures/hrit_2400k.cu8');
+describe.skipIf(NO_EMULATOR)('with an emulated radio', () => {
   const RADIO = ['record', 'hackrf', '--frequency', '118M', '--sample-rate', '2M', '--bias-tee'];
 
   it('ends at SIGINT with the radio off', async () => {
     const folder = scratchFolder();
     const [out, report] = [join(folder, 'x.cs8'), join(folder, 'radio.json')];
-    const recorder = startPhaselock([...RADIO, '--out', out], { emulate: ['hackrf', samples, '--report', report] });
+    const recorder = startPhaselock([...RADIO, '--out', out], { emulate: ['hackrf', noiseFile(), '--report', report] });
     await eventually(() => statSync(out).size > 0);
     expect(await recorder.stop('SIGINT')).toMatchObject({ status: 0 });
     expect(JSON.parse(readFileSync(report, 'utf8')).settingsAtExit).toMatchObject({ receiving: false, biasTee: false });
@@ -52,10 +50,10 @@ describe.skipIf(!FIXTURES)('with an emulated radio', () => {
 
   it('keeps what it has, and fails, when the radio is unplugged', async () => {
     const out = join(scratchFolder(), 'x.cs8');
-    const result = await phaselock([...RADIO, '--out', out], { emulate: ['hackrf', samples, '--unplug-after', '0.3'] });
+    const result = await phaselock([...RADIO, '--out', out], { emulate: ['hackrf', noiseFile(), '--unplug-after', '0.3'] });
     expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining('unplugged') });
     const { bytes } = await readAll(out);
     expect(bytes.length).toBeGreaterThan(0);
-    expect(bytes.equals(Buffer.alloc(bytes.length, capture('hrit_2400k.cu8')))).toBe(true);
+    expect(bytes.equals(Buffer.alloc(bytes.length, NOISE))).toBe(true);
   });
 });

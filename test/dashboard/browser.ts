@@ -3,15 +3,14 @@ import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
 import { eventually } from '../support/cli.js';
-import { FIXTURES } from '../support/fixtures.js';
+import { lacks } from '../support/fixtures.js';
 
 const CHROMIUM = (process.env.PATH ?? '')
   .split(delimiter)
   .map((folder) => join(folder, 'chromium'))
   .find((path) => existsSync(path));
 
-/** With the fixtures, a missing browser is a failure and no reason to skip. */
-export const NO_BROWSER = !CHROMIUM && !FIXTURES;
+export const NO_BROWSER = lacks('chromium');
 
 /** Leads to this machine, but the browser treats it as it does a daemon on a LAN: as not secure. */
 export const LAN_NAME = 'station.test';

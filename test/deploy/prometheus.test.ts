@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { stringify } from 'yaml';
 import { eventually, scratchFolder, serve, start } from '../support/cli.js';
-import { FIXTURES } from '../support/fixtures.js';
+import { lacks } from '../support/fixtures.js';
 import { freePort, readText, readYaml, succeed } from './support.js';
 
 const RULES = 'config/prometheus/rules.yaml';
@@ -30,7 +30,7 @@ async function startPrometheus(target) {
   };
 }
 
-describe.skipIf(!FIXTURES)('Prometheus', () => {
+describe.skipIf(lacks('prometheus', 'promtool'))('Prometheus', () => {
   it('accepts the configuration, and the rules pass their tests', async () => {
     await succeed('promtool', ['check', 'config', 'config/prometheus/prometheus.yaml']);
     await succeed('promtool', ['test', 'rules', 'config/prometheus/rules.test.yaml']);

@@ -6,7 +6,7 @@ import { wavHeader } from '../../src/common/wav-header.js';
 import { FileWriter } from '../../src/service/outputs/file-writer.js';
 import { FilesOutput } from '../../src/service/outputs/files.js';
 import { eventually, MAIN, scratchFolder, serve, start } from '../support/cli.js';
-import { FIXTURES } from '../support/fixtures.js';
+import { lacks } from '../support/fixtures.js';
 
 const header = (dataBytes) => wavHeader({ channels: 2, sampleRate: 32000 }, dataBytes);
 
@@ -42,7 +42,7 @@ it.skipIf(!existsSync('/dev/full'))('stops the whole output on a full disk, and 
   expect(readdirSync(folder)).toEqual(['frames.jsonl']);
 });
 
-describe.skipIf(!FIXTURES)("the daemon's WAV files", () => {
+describe.skipIf(lacks('ffmpeg'))("the daemon's WAV files", () => {
   const played = (path) => execFileSync('ffmpeg', ['-v', 'error', '-i', path, '-f', 's16le', '-'], { maxBuffer: 1e8 });
 
   function configure() {

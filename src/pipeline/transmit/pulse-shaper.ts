@@ -10,6 +10,15 @@ const SPAN_SYMBOLS = 16;
 const SYMBOL_UNIT = 8192;
 const RUN_SYMBOLS = 4096;
 
+function stagger({ i, q }: Planar): Planar {
+  const halves = { i: new Float32Array(2 * i.length), q: new Float32Array(2 * i.length) };
+  for (let n = 0; n < i.length; n++) {
+    halves.i[2 * n] = i[n];
+    halves.q[2 * n + 1] = q[n];
+  }
+  return halves;
+}
+
 /** Turns a transmitter's symbols into samples of unit power, at any real number of samples a symbol. */
 export class PulseShaper {
   private readonly filter: PolyphaseFilter;
@@ -18,6 +27,8 @@ export class PulseShaper {
   private readonly symbols: PlanarQueue<Int16Array>;
   private run: Planar = { i: new Float32Array(0), q: new Float32Array(0) };
   private runTaken = 0;
+  /** The filter's inputs for each symbol: OQPSK gives it one rail at a time. */
+  private readonly steps: 1 | 2;
   private ended = false;
 
   /** `position` is the fraction of a symbol at which the first sample falls. */
@@ -27,25 +38,28 @@ export class PulseShaper {
     rollOff: number,
     private position: number,
   ) {
-    this.filter = new PolyphaseFilter(workspace, (time) => rootRaisedCosine(time, rollOff), SPAN_SYMBOLS);
+    const steps = (this.steps = transmitter.staggered ? 2 : 1);
+    this.filter = new PolyphaseFilter(
+      workspace,
+      (time) => rootRaisedCosine(time / steps, rollOff),
+      steps * SPAN_SYMBOLS,
+    );
     this.quantiser = new Quantiser(workspace);
     this.scratch = allocateFloats(workspace, RUN_SYMBOLS);
-    this.symbols = new PlanarQueue(allocateIntegers(workspace, RUN_SYMBOLS + 2 * SPAN_SYMBOLS));
+    this.symbols = new PlanarQueue(allocateIntegers(workspace, RUN_SYMBOLS + 2 * steps * SPAN_SYMBOLS));
     // Silence before the first symbol, so that its pulse is whole.
-    this.symbols.tail = SPAN_SYMBOLS - 1;
+    this.symbols.tail = steps * SPAN_SYMBOLS - 1;
   }
 
   /** Returns how many samples it wrote: fewer than `count` only when the transmitter has ended. */
   shape(output: Placed, count: number, symbolsPerSample: number): number {
+    const stride = this.steps * symbolsPerSample;
     let written = 0;
     while (written < count) {
-      const length = Math.min(
-        count - written,
-        this.filter.outputsWithin(this.symbols.tail, this.position, symbolsPerSample),
-      );
+      const length = Math.min(count - written, this.filter.outputsWithin(this.symbols.tail, this.position, stride));
       if (length === 0 && !this.refill()) break;
-      this.filter.run(this.symbols, this.position, symbolsPerSample, 1 / SYMBOL_UNIT, output, written, length);
-      this.position += length * symbolsPerSample;
+      this.filter.run(this.symbols, this.position, stride, 1 / SYMBOL_UNIT, output, written, length);
+      this.position += length * stride;
       written += length;
     }
     return written;
@@ -58,6 +72,7 @@ export class PulseShaper {
       const run = this.transmitter.next();
       this.ended = run === null;
       this.run = run ?? { i: new Float32Array(SPAN_SYMBOLS), q: new Float32Array(SPAN_SYMBOLS) };
+      if (this.steps === 2) this.run = stagger(this.run);
       this.runTaken = 0;
     }
     symbols.head = Math.floor(this.position);

@@ -27,6 +27,8 @@ export interface TransmitterContext {
 }
 
 export interface Transmitter {
+  /** OQPSK: Q is sent half a symbol late. */
+  readonly staggered?: boolean;
   /** The next symbols, of unit power while it sends. The arrays are lent until the next call. Null at the end. */
   next(): Planar | null;
 }

@@ -2,12 +2,12 @@ import { BYTES_PER_SAMPLE } from '../../../common/samples.js';
 import { addressOf } from '../../kernels/workspace.js';
 import type { ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
-import { SpectrumSearch, type CarrierEstimate, type CarrierSearch } from './carrier-search.js';
-import { ClockSearch, LARGEST_CLOCK_OFFSET, type ClockEstimate } from './clock-search.js';
+import { SpectrumSearch, type CarrierEstimate } from './carrier-search.js';
+import type { WaveformStages } from './waveform.js';
+import { LARGEST_CLOCK_OFFSET, type ClockEstimate } from './clock-search.js';
 import type { FrontEnd } from '../../frontend/front-end.js';
 import { MIXER_STEPS, type Mixer } from '../../frontend/mixer.js';
-import { allocateFloats, allocateIntegers, PlanarQueue, type Placed } from '../../dsp/planar.js';
-import type { PolyphaseFilter } from '../../dsp/polyphase-filter.js';
+import { allocateIntegers, PlanarQueue } from '../../dsp/planar.js';
 
 export interface AcquisitionSettings {
   rollOff: number;
@@ -15,12 +15,12 @@ export interface AcquisitionSettings {
   searchHz: number;
   /** How many symbols one try looks at: a power of two. */
   acquisitionSymbols: number;
-  carrierSearch: CarrierSearch;
 }
 
 export interface FoundSignal {
   /** The samples that it was found in. The estimates are for their start. */
   held: SampleBlock;
+  waveformIndex: number;
   mixerStep: number;
   clock: ClockEstimate;
   carrier: CarrierEstimate;
@@ -41,9 +41,7 @@ export class Acquisition {
   private readonly held: Uint8Array;
   private readonly memory: Uint8Array;
   private readonly samples: PlanarQueue<Int16Array>;
-  private readonly symbols: Placed;
   private readonly spectrumSearch: SpectrumSearch;
-  private readonly clockSearch: ClockSearch;
   private readonly neededSamples: number;
   private readonly restSeconds: number;
   private heldSamples = 0;
@@ -56,13 +54,13 @@ export class Acquisition {
     private readonly settings: AcquisitionSettings,
     private readonly frontEnd: FrontEnd,
     private readonly mixer: Mixer,
-    private readonly filter: PolyphaseFilter,
+    private readonly stages: readonly WaveformStages[],
   ) {
     const { acquisitionSymbols, rollOff } = settings;
-    const samplesPerSymbol = frontEnd.sampleRate / symbolRate;
+    const samplesPerSymbol = Math.max(...stages.map((each) => each.samplesPerSymbol));
+    const tapCount = Math.max(...stages.map(({ filter }) => filter.tapCount));
     this.neededSamples =
-      8 *
-      Math.ceil(((acquisitionSymbols + 2) * samplesPerSymbol * (1 + 2 * LARGEST_CLOCK_OFFSET) + filter.tapCount) / 8);
+      8 * Math.ceil(((acquisitionSymbols + 2) * samplesPerSymbol * (1 + 2 * LARGEST_CLOCK_OFFSET) + tapCount) / 8);
     this.restSeconds = acquisitionSymbols / Math.max(SEARCHED_SYMBOL_RATE, LEAST_SEARCHED_SHARE * symbolRate);
     this.held = workspace.allocate(
       Uint8Array,
@@ -70,9 +68,7 @@ export class Acquisition {
     );
     this.memory = new Uint8Array(this.held.buffer);
     this.samples = new PlanarQueue(allocateIntegers(workspace, this.neededSamples));
-    this.symbols = allocateFloats(workspace, acquisitionSymbols);
     this.spectrumSearch = new SpectrumSearch(samplesPerSymbol, rollOff);
-    this.clockSearch = new ClockSearch(workspace, filter, samplesPerSymbol, acquisitionSymbols);
   }
 
   restart(): void {
@@ -104,11 +100,10 @@ export class Acquisition {
     this.mixAt(expectedStep);
     const centreTurns = this.spectrumSearch.find(this.samples, this.settings.searchHz / this.frontEnd.sampleRate);
     const found = this.tryAt(expectedStep + Math.round(centreTurns * MIXER_STEPS), held);
-    if (!found || Math.abs(found.carrier.turnsPerSymbol) < WELL_CENTRED_TURNS) return found;
-    return this.tryAt(
-      found.mixerStep + Math.round((found.carrier.turnsPerSymbol / found.clock.samplesPerSymbol) * MIXER_STEPS),
-      held,
-    );
+    if (!found) return null;
+    const turnsPerSample = found.carrier.turnsPerSymbol / found.clock.samplesPerSymbol;
+    if (Math.abs(turnsPerSample) * this.stages[found.waveformIndex].samplesPerSymbol < WELL_CENTRED_TURNS) return found;
+    return this.tryAt(found.mixerStep + Math.round(turnsPerSample * MIXER_STEPS), held);
   }
 
   private mixAt(step: number): void {
@@ -118,23 +113,19 @@ export class Acquisition {
   }
 
   private tryAt(mixerStep: number, held: SampleBlock): FoundSignal | null {
-    const { acquisitionSymbols, carrierSearch } = this.settings;
     this.mixAt(mixerStep);
-    const clock = this.clockSearch.find(this.samples);
-    if (clock)
-      this.filter.run(
-        this.samples,
-        clock.position,
-        clock.samplesPerSymbol,
-        clock.gain,
-        this.symbols,
-        0,
-        acquisitionSymbols,
-      );
-    const carrier = clock && carrierSearch.find(this.symbols, acquisitionSymbols);
+    let sawClock = false;
+    for (const [waveformIndex, { search }] of this.stages.entries()) {
+      const { clock, carrier } = search.find(this.samples) ?? {};
+      sawClock ||= clock !== undefined;
+      if (!clock || !carrier) continue;
+      this.seen = { clock: true, carrier: true };
+      this.sawClockBefore = true;
+      return { held, waveformIndex, mixerStep, clock, carrier };
+    }
     // Noise fakes a clock now and then, so one alone is believed only if it comes twice running.
-    this.seen = { clock: clock !== null && (carrier !== null || this.sawClockBefore), carrier: carrier !== null };
-    this.sawClockBefore = clock !== null;
-    return clock && carrier && { held, mixerStep, clock, carrier };
+    this.seen = { clock: sawClock && this.sawClockBefore, carrier: false };
+    this.sawClockBefore = sawClock;
+    return null;
   }
 }

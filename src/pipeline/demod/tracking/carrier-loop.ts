@@ -44,6 +44,10 @@ export class Oscillator implements CarrierEstimate {
     this.state[0] = phaseTurns;
     this.state[1] = turnsPerSymbol;
   }
+
+  shift(turnsPerSymbol: number): void {
+    this.state[1] += turnsPerSymbol;
+  }
 }
 
 /** The gains of a critically damped second-order loop that is closed once a block. `bandwidth` is in symbol rates. */
@@ -63,7 +67,11 @@ const LOCK_THRESHOLD = 0.035;
 /** Seven standard deviations of the recent alignment in noise. */
 const COLLAPSE = 0.25;
 
-/** Tracks the carrier of BPSK (on the I axis) or QPSK (on the diagonals), by soft decisions. */
+/**
+ * Tracks the carrier of BPSK (on the I axis) or QPSK (on the diagonals), by soft decisions. The half-symbols of OQPSK
+ * (`staggered`) are BPSK that turns by a quarter at each step, and are tracked as that: what each leaves on Q cancels
+ * against its neighbours in the phase detector's sum.
+ */
 export class CarrierLoop {
   /** What `track` gave, on the scale of SYMBOL_SCALE. */
   readonly output: Placed<Int16Array>;
@@ -79,11 +87,12 @@ export class CarrierLoop {
     workspace: Workspace,
     private readonly symbols: PlanarQueue,
     private readonly oscillator: Oscillator,
-    private readonly order: 2 | 4,
+    private readonly order: 2 | 4 | 'staggered',
     bandwidth: number,
   ) {
     this.kernels = workspace.kernels('carrier');
     this.output = allocateIntegers(workspace, symbols.i.length);
+    if (order === 'staggered') bandwidth /= 2;
     this.blockSymbols = clamp(2 ** Math.floor(Math.log2(LARGEST_BANDWIDTH_PER_BLOCK / bandwidth)), 8, OUTPUT_MULTIPLE);
     this.gains = loopGains(bandwidth, this.blockSymbols);
   }
@@ -98,6 +107,7 @@ export class CarrierLoop {
     const count = draining ? symbols.length : symbols.length - (symbols.length % OUTPUT_MULTIPLE);
     if (count === 0) return 0;
     const [i, q] = [symbols.iAt(symbols.head), symbols.qAt(symbols.head)];
+    if (this.order === 'staggered') this.oscillator.shift(1 / 4);
     this.kernels.track(
       i,
       q,
@@ -110,6 +120,7 @@ export class CarrierLoop {
       output.iAt(0),
       output.qAt(0),
     );
+    if (this.order === 'staggered') this.oscillator.shift(-1 / 4);
     symbols.head += count;
     this.outputCount = count;
     if (count >= LOCK_SYMBOLS) this.measureAlignment();
@@ -124,7 +135,10 @@ export class CarrierLoop {
   }
 
   recentPoints(): number[] {
-    return plotPoints(this.output, this.outputCount, SYMBOL_SCALE);
+    const { output, outputCount } = this;
+    if (this.order !== 'staggered') return plotPoints(output, outputCount, SYMBOL_SCALE);
+    const rail = (first: number): Int16Array => output.i.subarray(0, outputCount).filter((_, n) => n % 2 === first);
+    return plotPoints({ i: rail(0), q: rail(1) }, outputCount >> 1, SYMBOL_SCALE);
   }
 
   /** The mean of cos(order × angle from the nearest point): 1 when clean, 0 when the constellation spins. */
@@ -133,7 +147,7 @@ export class CarrierLoop {
     let sum = 0;
     for (let n = 0; n < LOCK_SYMBOLS; n++) {
       const doubled = (i[n] * i[n] - q[n] * q[n]) / (i[n] * i[n] + q[n] * q[n] + 1);
-      sum += this.order === 2 ? doubled : 1 - 2 * doubled * doubled;
+      sum += this.order === 4 ? 1 - 2 * doubled * doubled : doubled;
     }
     const measured = i[0] === 0 && q[0] === 0 ? 0 : sum / LOCK_SYMBOLS;
     this.recentAlignment.add(measured);

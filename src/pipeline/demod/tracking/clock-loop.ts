@@ -68,6 +68,9 @@ export class ClockLoop {
     this.meter.clear();
   }
 
+  /** For a clock that can be measured only behind the carrier loop: takes that loop's output. */
+  observeDerotated?(symbols: Placed<Int16Array>, count: number): void;
+
   /** Turns samples into symbols of unit power, in whole blocks unless `draining`. */
   run(samples: PlanarQueue<Int16Array>, symbols: PlanarQueue, draining: boolean): void {
     for (;;) {
@@ -86,9 +89,9 @@ export class ClockLoop {
     samples.compact();
   }
 
-  /** Measures the block just filtered, corrects the rate and the gain, and returns the timing's correction in samples. */
-  private correct(samples: PlanarQueue<Int16Array>, symbols: PlanarQueue): number {
-    const { midpoints, sums, samplesPerSymbol, nominalSamplesPerSymbol: nominal } = this;
+  /** Measures the block just filtered, and returns the timing's correction in samples. */
+  protected correct(samples: PlanarQueue<Int16Array>, symbols: PlanarQueue): number {
+    const { midpoints, sums, samplesPerSymbol } = this;
     const count = this.sparse && this.memoryBlocks > SETTLED_BLOCKS ? SPARSE_SYMBOLS : CLOCK_BLOCK_SYMBOLS - 4;
     this.filter.run(samples, this.position + samplesPerSymbol / 2, samplesPerSymbol, this.gain, midpoints, 0, count);
     this.kernels.measureSymbols(
@@ -100,15 +103,24 @@ export class ClockLoop {
       this.sumsAddress,
     );
     this.meter.add(count, sums[1], sums[2], sums[3]);
-    const power = sums[1] / count;
+    return this.closeLoop(sums[0] / sums[1], sums[1] / count, count, CLOCK_BLOCK_SYMBOLS);
+  }
+
+  /**
+   * Corrects the rate and the gain by Gardner's error (against the power) and the power, as measured on `count` of the
+   * last `span` symbols. Returns the timing's correction in samples.
+   */
+  protected closeLoop(error: number, power: number, count: number, span: number): number {
+    const { samplesPerSymbol, nominalSamplesPerSymbol: nominal } = this;
+    const blocks = span / CLOCK_BLOCK_SYMBOLS;
     if (!(power > 1e-9)) return 0;
     // A jump in level is followed at once; otherwise the gain must not add noise of its own.
     this.gain *=
       power > 4 || power < 1 / 4 ? 1 / Math.sqrt(power) : 1 - ((power - 1) * count) / (2 * LEVEL_MEMORY_SYMBOLS);
 
-    const errorSamples =
-      samplesPerSymbol * clamp(sums[0] / sums[1] / (this.slope * Math.max(0.4, this.meter.signalShare)), -0.5, 0.5);
-    const n = (this.memoryBlocks = Math.min(this.memoryBlocks + 1, LONGEST_MEMORY_BLOCKS));
+    const errorSymbols = clamp(error / (this.slope * Math.max(0.4, this.meter.signalShare)), -0.5, 0.5);
+    const errorSamples = blocks * samplesPerSymbol * errorSymbols;
+    const n = (this.memoryBlocks = Math.min(this.memoryBlocks + blocks, LONGEST_MEMORY_BLOCKS));
     const corrected = samplesPerSymbol + (errorSamples * 6) / (n * (n + 1)) / CLOCK_BLOCK_SYMBOLS;
     this.samplesPerSymbol = clamp(
       corrected,

@@ -8,14 +8,17 @@ import type { Demodulator } from '../demodulator.js';
 import { Acquisition, type AcquisitionSettings } from './acquisition.js';
 import { Average } from '../../dsp/average.js';
 import { Oscillator } from './carrier-loop.js';
-import { CLOCK_BLOCK_SYMBOLS, ClockLoop } from './clock-loop.js';
+import type { CarrierSearch } from './carrier-search.js';
+import { CLOCK_BLOCK_SYMBOLS, type ClockLoop } from './clock-loop.js';
+import { createStages, type Waveform, type WaveformStages } from './waveform.js';
 import { createFrontEnd, type FrontEnd } from '../../frontend/front-end.js';
 import { Mixer, MIXER_STEPS } from '../../frontend/mixer.js';
 import { allocateFloats, allocateIntegers, PlanarQueue } from '../../dsp/planar.js';
-import { PolyphaseFilter } from '../../dsp/polyphase-filter.js';
-import { rootRaisedCosine } from '../../dsp/pulses.js';
 
-export interface TrackingSettings extends AcquisitionSettings {
+/** It looks for several waveforms, or else for one at the receiver's symbol rate whose rails change together. */
+export type TrackingSettings = CommonSettings & ({ waveforms: readonly Waveform[] } | { carrierSearch: CarrierSearch });
+
+interface CommonSettings extends AcquisitionSettings {
   /** True if the signal is round in the I/Q plane wherever its carrier lies, as QPSK is and BPSK is not. */
   circular: boolean;
   /** The most symbols that the consumer leaves in the queue. */
@@ -44,12 +47,13 @@ export class TrackingDemodulator implements Demodulator {
   /** Symbols of unit power, on time, and still turning with what is left of the carrier. */
   readonly symbols: PlanarQueue;
   readonly oscillator: Oscillator;
-  readonly clock: ClockLoop;
   tracking = false;
+  /** Which waveform is being tracked, or was last. */
+  waveformIndex = 0;
 
   private readonly frontEnd: FrontEnd;
   private readonly mixer: Mixer;
-  private readonly filter: PolyphaseFilter;
+  private readonly stages: WaveformStages[];
   private readonly acquisition: Acquisition;
   private readonly samples: PlanarQueue<Int16Array>;
   private readonly carrierHz = new Average(FREQUENCY_MEMORY_SYMBOLS);
@@ -65,22 +69,27 @@ export class TrackingDemodulator implements Demodulator {
     const { workspace, symbolRate } = context;
     const { rollOff } = settings;
     const searchHz = Math.min(settings.searchHz, WIDEST_TRACKING_SEARCH * symbolRate);
+    const waveforms: readonly Waveform[] =
+      'waveforms' in settings
+        ? settings.waveforms
+        : [{ symbolRate, staggered: false, carrierSearch: settings.carrierSearch }];
+    const fastestRate = Math.max(...waveforms.map((waveform) => waveform.symbolRate));
     this.frontEnd = createFrontEnd(context, {
-      halfWidthHz: (symbolRate * (1 + rollOff)) / 2 + searchHz,
-      leastRate: 2.5 * symbolRate,
+      halfWidthHz: (fastestRate * (1 + rollOff)) / 2 + searchHz,
+      leastRate: 2.5 * fastestRate,
     });
-    const samplesPerSymbol = this.frontEnd.sampleRate / symbolRate;
-    // Past 1.5 / rollOff symbols either way, the pulse has less than a thousandth of its energy.
-    const pulse = (time: number): number => rootRaisedCosine(time / samplesPerSymbol, rollOff);
-    this.filter = new PolyphaseFilter(workspace, pulse, (3 / rollOff) * samplesPerSymbol);
+    this.stages = createStages(workspace, this.frontEnd.sampleRate, waveforms, settings);
     this.mixer = new Mixer(workspace, this.frontEnd.format, this.frontEnd.correction);
-    this.clock = new ClockLoop(workspace, this.filter, samplesPerSymbol, symbolRate, rollOff);
-    this.acquisition = new Acquisition(context, { ...settings, searchHz }, this.frontEnd, this.mixer, this.filter);
+    this.acquisition = new Acquisition(context, { ...settings, searchHz }, this.frontEnd, this.mixer, this.stages);
     this.oscillator = new Oscillator(workspace);
-    const mostSamples = this.frontEnd.mostSamples + this.filter.tapCount + 2 * CLOCK_BLOCK_SYMBOLS * samplesPerSymbol;
-    this.samples = new PlanarQueue(allocateIntegers(workspace, Math.ceil(mostSamples)));
+    const held = this.stages.map(
+      ({ filter, samplesPerSymbol }) => filter.tapCount + 2 * CLOCK_BLOCK_SYMBOLS * samplesPerSymbol,
+    );
+    const mostSamples = Math.ceil(this.frontEnd.mostSamples + Math.max(...held));
+    const shortestStep = Math.min(...this.stages.map(({ clock }) => clock.samplesPerSymbol));
+    this.samples = new PlanarQueue(allocateIntegers(workspace, mostSamples));
     this.symbols = new PlanarQueue(
-      allocateFloats(workspace, Math.ceil(mostSamples / samplesPerSymbol) + settings.symbolsKept),
+      allocateFloats(workspace, Math.ceil(mostSamples / shortestStep) + settings.symbolsKept),
     );
     context.meter.balancing = settings.circular;
   }
@@ -88,6 +97,10 @@ export class TrackingDemodulator implements Demodulator {
   /** When the symbol at the head of the queue was sent. */
   get headSeconds(): number {
     return this.startSeconds + (this.samplesMixed - this.samplesSinceHead) / this.frontEnd.sampleRate;
+  }
+
+  get clock(): ClockLoop {
+    return this.stages[this.waveformIndex].clock;
   }
 
   /** Whether the last search saw a symbol clock and a carrier, or the clock is being tracked. */
@@ -114,6 +127,7 @@ export class TrackingDemodulator implements Demodulator {
     if (!found) return;
 
     this.tracking = true;
+    this.waveformIndex = found.waveformIndex;
     this.startSeconds = found.held.seconds;
     this.samplesMixed = 0;
     this.samples.clear();
@@ -171,7 +185,10 @@ export class TrackingDemodulator implements Demodulator {
 
   private get samplesSinceHead(): number {
     const { clock, symbols } = this;
-    return this.samples.tail - (clock.position + this.filter.delay - symbols.length * clock.samplesPerSymbol);
+    return (
+      this.samples.tail -
+      (clock.position + this.stages[this.waveformIndex].filter.delay - symbols.length * clock.samplesPerSymbol)
+    );
   }
 
   private track(input: Address, count: number): void {
@@ -189,7 +206,8 @@ export class TrackingDemodulator implements Demodulator {
     this.carrierHz.add(carrierHz, count / clock.samplesPerSymbol);
     context.meter.balancing =
       this.settings.circular || (Math.abs(carrierHz) * context.blockSamples) / context.sampleRate > ROUND_TURNS_A_BLOCK;
-    if (Math.abs(turnsPerSymbol) > RECENTRE_TURNS) this.recentre();
+    const stepsPerSymbol = this.stages[this.waveformIndex].waveform.staggered ? 2 : 1;
+    if (Math.abs(turnsPerSymbol) * stepsPerSymbol > RECENTRE_TURNS) this.recentre();
   }
 
   /** Moves frequency from the carrier loop to the mixer. What lies between them is turned to match, so no phase jumps. */

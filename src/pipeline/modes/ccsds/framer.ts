@@ -7,6 +7,8 @@ import { CLEAR_CORRELATION, EXPECTED_CORRELATION, FrameReader, type Attempt } fr
 import { orderOf, type CcsdsOptions } from './options.js';
 import { correlation, MarkerSieve, readingsOf, type Reading } from './readings.js';
 
+export type FramerContext = Pick<ReceiverContext, 'workspace' | 'symbolRate' | 'sink'>;
+
 export interface FrameListener {
   /** `seconds` is when its marker began. */
   frame(frame: CheckedFrame, reading: Reading, pairing: 'even' | 'odd', seconds: number): void;
@@ -50,7 +52,7 @@ export class Framer {
   private endSeconds = 0;
 
   constructor(
-    { workspace, symbolRate, sink }: ReceiverContext,
+    { workspace, symbolRate, sink }: FramerContext,
     private readonly options: CcsdsOptions,
     laneCount: number,
     private readonly listener: FrameListener,

@@ -5,7 +5,7 @@ import type { Mode } from '../../mode.js';
 import { MOST_DATA_BYTES } from './codeblock.js';
 import { CcsdsOptions } from './options.js';
 import { CcsdsReceiver, type CcsdsPayload } from './receiver.js';
-import { HIGHEST_WINDOWED_RATE } from './symbol-path.js';
+import { usesWindows } from './symbol-path.js';
 import { CcsdsTransmitter, transferFrames } from './transmitter.js';
 
 function checkOptions(options: CcsdsOptions, symbolRate: number): void {
@@ -24,7 +24,7 @@ function checkOptions(options: CcsdsOptions, symbolRate: number): void {
     throw new UsageError(`BPSK locks at 0° or 180°, never at ${phaseDegrees}°. Change phaseDegrees, or remove it.`);
   if (modulation === 'qpsk' && pairing === 'odd')
     throw new UsageError('A QPSK symbol holds a whole pair of coded bits, so pairing cannot be odd. Remove it.');
-  if (symbolRate <= HIGHEST_WINDOWED_RATE) checkWindowed(options, symbolRate);
+  if (usesWindows(options, symbolRate)) checkWindowed(options, symbolRate);
 }
 
 function summarise(payload: object): string[] {

@@ -5,7 +5,10 @@ import { absolutePhaseSchema } from '../../sync/absolute-phase-options.js';
 import { protectionProperties } from '../../sync/protection.js';
 
 export const CcsdsOptions = Group({
-  modulation: Choice(['bpsk', 'qpsk'], { default: 'bpsk', description: 'QPSK has one bit of the code on each rail' }),
+  modulation: Choice(['bpsk', 'qpsk', 'oqpsk'], {
+    default: 'bpsk',
+    description: 'QPSK has one bit of the code on each rail, and OQPSK one rail half a symbol late',
+  }),
   rollOff: Type.Number({ minimum: 0.2, maximum: 1, default: 0.5, description: 'Of the root raised cosine pulse' }),
   frameBytes: Type.Integer({
     minimum: 1,
@@ -32,7 +35,8 @@ export const CcsdsOptions = Group({
   }),
   pairing: Choice(['auto', 'even', 'odd'], {
     default: 'auto',
-    description: 'For BPSK: on which symbols, counted from where the signal was found, a pair of coded bits starts',
+    description:
+      'For BPSK and OQPSK: on which bits, counted from where the signal was found, a pair of coded bits starts',
   }),
   phaseDegrees: Type.Optional(
     Type.Unsafe<number>({
@@ -61,8 +65,32 @@ export const CcsdsOptions = Group({
 });
 export type CcsdsOptions = Static<typeof CcsdsOptions>;
 
+export const WEATHER_FRAME = { frameBytes: 892, interleave: 4 };
+
+type Adjustable = Pick<CcsdsOptions, 'carrier' | 'frameSync' | 'absolutePhase'>;
+
+/** The format of the weather satellites, as GOES sends it, with the options that their modes leave to the user. */
+export function weatherFormat({ carrier, frameSync, absolutePhase }: Adjustable): CcsdsOptions {
+  return {
+    ...WEATHER_FRAME,
+    modulation: 'bpsk',
+    rollOff: 0.5,
+    basis: 'auto',
+    precoding: 'auto',
+    codeOrder: 'auto',
+    codeInversion: 'auto',
+    pairing: 'auto',
+    clock: { tolerancePpm: 1000 },
+    carrier,
+    frameSync,
+    absolutePhase,
+  };
+}
+
+export type Modulation = CcsdsOptions['modulation'];
+
 /** How many points the constellation has, and so at how many phases a carrier can lock. */
-export const orderOf = ({ modulation }: CcsdsOptions): 2 | 4 => (modulation === 'bpsk' ? 2 : 4);
+export const orderOf = ({ modulation }: { modulation: Modulation }): 2 | 4 => (modulation === 'bpsk' ? 2 : 4);
 
 /** The values that an option leaves open. The first is the one to transmit. */
 export function choicesOf<T extends string>(option: T | 'auto', all: readonly T[]): readonly T[] {

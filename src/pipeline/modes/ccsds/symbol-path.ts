@@ -1,9 +1,16 @@
 import type { SignalStatus } from '../../../common/status.js';
 import type { SoftConsumer } from '../../demod/windowed/demodulator.js';
 import type { Demodulator } from '../../demod/demodulator.js';
+import type { CcsdsOptions } from './options.js';
 
 /** Above this rate a window's drift is too small to matter, and the tracking loops cost far less than windows. */
-export const HIGHEST_WINDOWED_RATE = 50e3;
+const HIGHEST_WINDOWED_RATE = 50e3;
+
+export const SIGNAL_GONE = 'the signal has gone or moved';
+
+export function usesWindows({ modulation }: CcsdsOptions, symbolRate: number): boolean {
+  return symbolRate <= HIGHEST_WINDOWED_RATE && modulation !== 'oqpsk';
+}
 
 export interface PathConsumer extends SoftConsumer<Int8Array> {
   /** Whether frames are being found in the symbols. */

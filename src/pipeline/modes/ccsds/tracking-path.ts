@@ -1,75 +1,108 @@
 import type { SignalStatus } from '../../../common/status.js';
 import { clamp } from '../../../common/units.js';
+import { searchHzOf } from '../../demod/carrier-options.js';
 import { CarrierLoop } from '../../demod/tracking/carrier-loop.js';
 import { PowerLawSearch } from '../../demod/tracking/carrier-search.js';
 import { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
-import { searchHzOf } from '../../demod/carrier-options.js';
+import { FalseLockCheck } from '../../demod/tracking/false-lock-check.js';
+import type { Waveform } from '../../demod/tracking/waveform.js';
 import { powerOfTwoFrom } from '../../demod/windowed/series.js';
+import { addressOf, type Address } from '../../kernels/workspace.js';
 import type { ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
-import { FalseLockCheck } from '../../demod/tracking/false-lock-check.js';
 import { frameValuesOf } from './frame-decoder.js';
-import { orderOf, type CcsdsOptions } from './options.js';
+import { orderOf, type CcsdsOptions, type Modulation } from './options.js';
 import type { PathConsumer, SymbolPath } from './symbol-path.js';
 
+type SoftBitKernels = Record<
+  'ofBpsk' | 'ofQpsk' | 'ofOqpsk',
+  (i: Address, q: Address, count: number, soft: Address) => void
+>;
+
+export interface Sender {
+  symbolRate: number;
+  modulation: Modulation;
+}
+
 const ACQUISITION_SYMBOLS = 8192;
-/** The carrier loop's noise bandwidth in symbol rates, by the constellation's order. */
-const LOOP_BANDWIDTH = { 2: 1e-3, 4: 4e-4 };
+/** The carrier loop's noise bandwidth in symbol rates. */
+const LOOP_BANDWIDTH = { bpsk: 1e-3, qpsk: 4e-4, oqpsk: 4e-4 };
 /** A loop this many times the root of the drift wide lags by about a tenth of a radian. */
 const BANDWIDTH_PER_ROOT_DRIFT = 7;
 /** Frames' worth of symbols without lock, beyond those that sync needs, before the carrier is looked for again. */
 const ACQUISITION_TIMEOUT_FRAMES = 4;
 /** With this many frames missed in a row, the carrier is checked. */
 const SUSPICIOUS_FRAMES = 2;
-/** Makes 16 of a symbol of unit power, signal and noise together. */
-const SOFT_SHIFT = 6;
-const LARGEST_SOFT = 63;
+const SOFT_BITS = { bpsk: 'ofBpsk', qpsk: 'ofQpsk', oqpsk: 'ofOqpsk' } as const;
 
-/** For fast signals, which are on all the time: one search, and then tracking loops. */
+function searchSymbolsOf(sender: Sender, driftHzPerSecond: number): number {
+  // The line must stay within a few bins while it is looked for.
+  const steadySymbols = powerOfTwoFrom(sender.symbolRate * Math.sqrt(2 / (orderOf(sender) * driftHzPerSecond)));
+  return clamp(steadySymbols, 1024, ACQUISITION_SYMBOLS);
+}
+
+function waveformOf(sender: Sender, driftHzPerSecond: number): Waveform {
+  const { symbolRate, modulation } = sender;
+  if (modulation === 'oqpsk') return { symbolRate, staggered: true, driftHzPerSecond };
+  const carrierSearch = new PowerLawSearch(orderOf(sender), searchSymbolsOf(sender, driftHzPerSecond));
+  return { symbolRate, staggered: false, carrierSearch };
+}
+
+/** For signals that are on all the time: one search, and then tracking loops. */
 export class TrackingPath implements SymbolPath {
   readonly laneCount = 1;
   private readonly demodulator: TrackingDemodulator;
-  private readonly carrier: CarrierLoop;
-  private readonly falseLock: FalseLockCheck;
+  /** OQPSK needs no check for a false lock: its clock's lock detector lies behind the carrier loop. */
+  private readonly loops: { sender: Sender; carrier: CarrierLoop; falseLock: FalseLockCheck | null }[];
+  private readonly kernels: SoftBitKernels;
   private readonly soft: Int8Array;
-  private readonly order: 2 | 4;
   private readonly timeoutValues: number;
   private unlockedValues = 0;
 
+  /** With several `senders`, it follows whichever it finds. */
   constructor(
     context: ReceiverContext,
     options: CcsdsOptions,
     private readonly consumer: PathConsumer,
+    senders: readonly Sender[] = [{ symbolRate: context.symbolRate, modulation: options.modulation }],
   ) {
-    const { workspace, symbolRate } = context;
-    const order = (this.order = orderOf(options));
+    const { workspace } = context;
     const { driftHzPerSecond } = options.carrier;
-    // The line must stay within a few bins while it is looked for.
-    const steadySymbols = powerOfTwoFrom(symbolRate * Math.sqrt(2 / (order * driftHzPerSecond)));
-    const searchSymbols = clamp(steadySymbols, 1024, ACQUISITION_SYMBOLS);
-    const carrierSearch = new PowerLawSearch(order, searchSymbols);
+    const waveforms = senders.map((sender) => waveformOf(sender, driftHzPerSecond));
     this.demodulator = new TrackingDemodulator(
       context,
       {
         rollOff: options.rollOff,
-        searchHz: searchHzOf(options.carrier, symbolRate),
+        searchHz: searchHzOf(options.carrier, context.symbolRate),
         acquisitionSymbols: ACQUISITION_SYMBOLS,
-        carrierSearch,
-        circular: order === 4,
+        waveforms,
+        circular: options.modulation !== 'bpsk',
         symbolsKept: 256,
       },
       { start: () => this.start(), consume: (draining) => this.consume(draining) },
     );
     const { symbols, oscillator } = this.demodulator;
-    const forDrift = (BANDWIDTH_PER_ROOT_DRIFT * Math.sqrt(driftHzPerSecond)) / symbolRate;
-    const bandwidth = Math.max(LOOP_BANDWIDTH[order], forDrift);
-    this.carrier = new CarrierLoop(workspace, symbols, oscillator, order, bandwidth);
-    this.falseLock = new FalseLockCheck(carrierSearch, searchSymbols, bandwidth / 2);
-    this.soft = new Int8Array((symbols.i.length * order) / 2);
+    this.loops = senders.map((sender, n) => {
+      const waveform = waveforms[n];
+      const forDrift = (BANDWIDTH_PER_ROOT_DRIFT * Math.sqrt(driftHzPerSecond)) / sender.symbolRate;
+      const bandwidth = Math.max(LOOP_BANDWIDTH[sender.modulation], forDrift);
+      const order = waveform.staggered ? 'staggered' : orderOf(sender);
+      const falseLock = waveform.staggered
+        ? null
+        : new FalseLockCheck(waveform.carrierSearch, searchSymbolsOf(sender, driftHzPerSecond), bandwidth / 2);
+      return { sender, carrier: new CarrierLoop(workspace, symbols, oscillator, order, bandwidth), falseLock };
+    });
+    this.kernels = workspace.kernels('soft-bits');
+    this.soft = workspace.allocate(Int8Array, 2 * symbols.i.length);
     this.timeoutValues = Math.max(
       (ACQUISITION_TIMEOUT_FRAMES + options.frameSync.backward) * frameValuesOf(options),
       8 * ACQUISITION_SYMBOLS,
     );
+  }
+
+  /** The one that is being followed, or was last. */
+  get sender(): Sender {
+    return this.loop.sender;
   }
 
   process(block: SampleBlock): void {
@@ -98,25 +131,30 @@ export class TrackingPath implements SymbolPath {
   }
 
   recentPoints(): number[] {
-    return this.demodulator.tracking ? this.carrier.recentPoints() : [];
+    return this.demodulator.tracking ? this.loop.carrier.recentPoints() : [];
+  }
+
+  private get loop(): (typeof this.loops)[number] {
+    return this.loops[this.demodulator.waveformIndex];
   }
 
   private start(): void {
-    this.carrier.start();
-    this.falseLock.clear();
+    this.loop.carrier.start();
+    this.loop.falseLock?.clear();
     this.unlockedValues = 0;
   }
 
   private consume(draining: boolean): void {
-    const { soft, consumer, demodulator, carrier } = this;
+    const { soft, consumer, demodulator } = this;
+    const { carrier, sender } = this.loop;
     const seconds = demodulator.headSeconds;
     const symbols = carrier.track(draining);
-    const rails = this.order / 2;
-    quantise(carrier.output.i, symbols, soft, 0, rails);
-    if (rails === 2) quantise(carrier.output.q, symbols, soft, 1, rails);
+    const count = sender.modulation === 'qpsk' ? 2 * symbols : symbols;
+    demodulator.clock.observeDerotated?.(carrier.output, symbols);
+    this.kernels[SOFT_BITS[sender.modulation]](carrier.output.iAt(0), carrier.output.qAt(0), symbols, addressOf(soft));
     const wasLocked = consumer.locked();
-    consumer.push({ lanes: [soft], count: rails * symbols, seconds });
-    this.unlockedValues = consumer.locked() ? 0 : this.unlockedValues + rails * symbols;
+    consumer.push({ lanes: [soft], count, seconds });
+    this.unlockedValues = consumer.locked() ? 0 : this.unlockedValues + count;
     if (draining) return;
     const lost = consumer.locked()
       ? this.lockedFalsely(symbols)
@@ -129,18 +167,12 @@ export class TrackingPath implements SymbolPath {
   /** The loops' own detectors are noisy where the code still works, so they have a say only while frames fail. */
   private lockedFalsely(newSymbols: number): boolean {
     const { symbols, oscillator, clock } = this.demodulator;
+    const { falseLock } = this.loop;
     const missed = this.consumer.missedFrames();
     if (missed > 0 && !clock.meter.clockLocked) return true;
     if (missed >= SUSPICIOUS_FRAMES)
-      return this.falseLock.findsCarrierElsewhere(symbols, newSymbols, oscillator.turnsPerSymbol);
-    this.falseLock.clear();
+      return falseLock?.findsCarrierElsewhere(symbols, newSymbols, oscillator.turnsPerSymbol) ?? false;
+    falseLock?.clear();
     return false;
-  }
-}
-
-function quantise(rail: Int16Array, count: number, soft: Int8Array, first: number, stride: number): void {
-  for (let n = 0, at = first; n < count; n++, at += stride) {
-    const value = (rail[n] + (1 << (SOFT_SHIFT - 1))) >> SOFT_SHIFT;
-    soft[at] = value > LARGEST_SOFT ? LARGEST_SOFT : value < -LARGEST_SOFT ? -LARGEST_SOFT : value;
   }
 }

@@ -3,7 +3,7 @@ import { Workspace } from '../../kernels/workspace.js';
 import type { Transmitter, TransmitterContext } from '../../transmit/transmitter.js';
 import { BASES, Codeblock, randomiserBytes } from './codeblock.js';
 import { LineEncoder, MARKER, variantsOf } from './line-code.js';
-import { choicesOf, type CcsdsOptions } from './options.js';
+import { choicesOf, type CcsdsOptions, type Modulation } from './options.js';
 
 const MADE_UP_CHANNELS = [13, 13, 2, 13];
 const AOS_VERSION = 0x40;
@@ -26,20 +26,35 @@ export function* transferFrames({ files, random }: TransmitterContext, frameByte
   }
 }
 
-export class CcsdsTransmitter implements Transmitter {
-  private readonly runs: Generator<Float32Array, null>;
+/** The values on the line for these frames: marker, codeblock and convolutional code. */
+export function* encodeFrames(frames: Iterable<Uint8Array>, options: CcsdsOptions): Generator<Float32Array> {
+  const [basis] = choicesOf(options.basis, BASES);
+  const line = new LineEncoder(variantsOf(options)[0]);
+  const codeblock = new Codeblock(new Workspace(), options.frameBytes, options.interleave);
+  yield line.encode(FILLER);
+  for (const frame of frames) {
+    yield line.encode(MARKER);
+    yield line.encode(codeblock.encode(frame, basis));
+  }
+  yield line.encode(FILLER);
+}
+
+/** Sends runs of ±1, each of even length. */
+export class LineTransmitter implements Transmitter {
+  readonly staggered: boolean;
 
   constructor(
-    frames: Iterable<Uint8Array>,
-    private readonly options: CcsdsOptions,
+    private readonly runs: Iterator<Float32Array>,
+    private readonly modulation: Modulation,
   ) {
-    this.runs = this.encode(frames);
+    this.staggered = modulation === 'oqpsk';
   }
 
   next(): Planar | null {
-    const values = this.runs.next().value;
-    if (!values) return null;
-    if (this.options.modulation === 'bpsk') return { i: values, q: new Float32Array(values.length) };
+    const run = this.runs.next();
+    if (run.done) return null;
+    const values = run.value;
+    if (this.modulation === 'bpsk') return { i: values, q: new Float32Array(values.length) };
     const [i, q] = [new Float32Array(values.length / 2), new Float32Array(values.length / 2)];
     for (let n = 0; n < i.length; n++) {
       i[n] = values[2 * n] * Math.SQRT1_2;
@@ -47,18 +62,10 @@ export class CcsdsTransmitter implements Transmitter {
     }
     return { i, q };
   }
+}
 
-  private *encode(frames: Iterable<Uint8Array>): Generator<Float32Array, null> {
-    const { options } = this;
-    const [basis] = choicesOf(options.basis, BASES);
-    const line = new LineEncoder(variantsOf(options)[0]);
-    const codeblock = new Codeblock(new Workspace(), options.frameBytes, options.interleave);
-    yield line.encode(FILLER);
-    for (const frame of frames) {
-      yield line.encode(MARKER);
-      yield line.encode(codeblock.encode(frame, basis));
-    }
-    yield line.encode(FILLER);
-    return null;
+export class CcsdsTransmitter extends LineTransmitter {
+  constructor(frames: Iterable<Uint8Array>, options: CcsdsOptions) {
+    super(encodeFrames(frames, options), options.modulation);
   }
 }
