@@ -2,7 +2,17 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readAll, save } from '../drivers/recordings/forms.js';
-import { eventually, MAIN, NO_EMULATOR, NOISE, noiseFile, phaselock, scratchFolder, start, startPhaselock } from '../support/cli.js';
+import {
+  eventually,
+  MAIN,
+  NO_EMULATOR,
+  NOISE,
+  noiseFile,
+  phaselock,
+  scratchFolder,
+  start,
+  startPhaselock,
+} from '../support/cli.js';
 
 const PIPE = ['record', '-', '--format', 'cs16', '--sample-rate', '250k', '--frequency', '433.92M'];
 const input = Buffer.from(Array.from({ length: 400_002 }, (_, n) => n % 251));
@@ -50,7 +60,9 @@ describe.skipIf(NO_EMULATOR)('with an emulated radio', () => {
 
   it('keeps what it has, and fails, when the radio is unplugged', async () => {
     const out = join(scratchFolder(), 'x.cs8');
-    const result = await phaselock([...RADIO, '--out', out], { emulate: ['hackrf', noiseFile(), '--unplug-after', '0.3'] });
+    const result = await phaselock([...RADIO, '--out', out], {
+      emulate: ['hackrf', noiseFile(), '--unplug-after', '0.3'],
+    });
     expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining('unplugged') });
     const { bytes } = await readAll(out);
     expect(bytes.length).toBeGreaterThan(0);

@@ -6,8 +6,9 @@ import { burst } from './burst/index.js';
 import { ccsds } from './ccsds/index.js';
 import { dsr } from './dsr/index.js';
 import { isdbS } from './isdb-s/index.js';
+import { lrpt } from './lrpt/index.js';
 
-export const MODES: readonly Mode[] = [dsr, isdbS, burst, ccsds, ax25];
+export const MODES: readonly Mode[] = [dsr, isdbS, burst, ccsds, ax25, lrpt];
 
 export const MODE_NAMES = MODES.map((mode) => mode.name);
 

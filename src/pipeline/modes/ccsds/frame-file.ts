@@ -65,7 +65,12 @@ export class FrameFileReader implements StoredReader {
   finish(): void {
     if (this.held.length === 0 || this.totals.frames === 0) return;
     const message = `The file ends within a frame, so its last ${this.held.length} bytes are left out.`;
-    this.context.sink.event({ seconds: this.usedBytes / this.context.bytesPerSecond, type: 'warning', level: 'warn', message });
+    this.context.sink.event({
+      seconds: this.usedBytes / this.context.bytesPerSecond,
+      type: 'warning',
+      level: 'warn',
+      message,
+    });
   }
 
   status(): SignalStatus {

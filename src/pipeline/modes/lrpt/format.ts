@@ -15,7 +15,12 @@ export const LrptOptions = Group({
   frameSync,
   absolutePhase,
   transmit: Group(
-    { modulation: Choice(['oqpsk', 'qpsk'], { default: 'oqpsk', description: 'qpsk, without NRZ-M, is as Meteor-M2 sent' }) },
+    {
+      modulation: Choice(['oqpsk', 'qpsk'], {
+        default: 'oqpsk',
+        description: 'qpsk, without NRZ-M, is as Meteor-M2 sent',
+      }),
+    },
     'For generate and the simulator only',
   ),
 });

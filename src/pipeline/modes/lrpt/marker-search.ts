@@ -37,7 +37,8 @@ export function fitMarkers(soft: Int8Array): MarkerFit {
         second += MARKER[n + 1] * folded[start + n + 1 - swap];
       }
       const correlation = (Math.abs(first) + Math.abs(second)) / fullScore;
-      if (correlation > best.correlation) best = { start, swap, signs: [Math.sign(first), Math.sign(second)], correlation };
+      if (correlation > best.correlation)
+        best = { start, swap, signs: [Math.sign(first), Math.sign(second)], correlation };
     }
   return best;
 }
