@@ -4,8 +4,8 @@ import { loadConfig } from '../config/load.js';
 import { checkStation } from '../service/station.js';
 
 function check(path: string): void {
-  const { server, receivers } = loadConfig(path, checkStation);
-  process.stdout.write(stringify({ server: { ...server, token: server.token && '(hidden)' }, receivers }));
+  const { server, station, receivers } = loadConfig(path, checkStation);
+  process.stdout.write(stringify({ server: { ...server, token: server.token && '(hidden)' }, station, receivers }));
 }
 
 export function addCheck(program: Command): void {

@@ -7,7 +7,9 @@ import { addDecode } from './decode.js';
 import { addDevices } from './devices.js';
 import { exit, EXIT } from './exit.js';
 import { addGenerate } from './generate.js';
+import { addPasses } from './passes.js';
 import { addRecord } from './record.js';
+import { addSatellites } from './satellites.js';
 import { addServe } from './serve.js';
 
 const program = new Command('phaselock')
@@ -15,7 +17,8 @@ const program = new Command('phaselock')
   .version(packageVersion())
   .showHelpAfterError('Add --help to see what the command takes.')
   .exitOverride();
-for (const addCommand of [addServe, addDecode, addGenerate, addRecord, addDevices, addCheck]) addCommand(program);
+for (const addCommand of [addServe, addDecode, addGenerate, addRecord, addDevices, addSatellites, addPasses, addCheck])
+  addCommand(program);
 
 function report(error: unknown): void {
   // Commander has printed its own message.

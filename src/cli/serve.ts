@@ -7,6 +7,7 @@ import { ServerConfig, type Config } from '../config/schema.js';
 import { checkStation, Station } from '../service/station.js';
 import { stopRequested } from './exit.js';
 import { addModeFlags, addSourceFlags, asFlags, receiverFromFlags, SOURCE_HELP, type Flags } from './flags.js';
+import { stationFromFlags } from './station-flags.js';
 
 function configFrom(
   source: string | undefined,
@@ -31,6 +32,7 @@ function configFrom(
   const server = asFlags(() => readValue(ServerConfig, { ...file?.server, ...Object.fromEntries(overrides) }));
   return {
     server,
+    station: stationFromFlags({}, file?.station),
     receivers: file?.receivers ?? (source === undefined ? demoReceivers() : [receiverFromFlags(source, receiverFlags)]),
   };
 }

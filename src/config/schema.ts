@@ -3,6 +3,7 @@ import { CHANNEL_USES, RAW_FORMATS, SAMPLE_RATE_LIMITS } from '../common/samples
 import { Choice, Group, Hertz } from '../common/schema.js';
 import { MODE_NAMES } from '../pipeline/modes/index.js';
 import { OutputConfig } from './output-schema.js';
+import { MinElevation, StationConfig } from './station-schema.js';
 
 export const ServerConfig = Group({
   host: Type.String({ minLength: 1, default: '127.0.0.1', description: 'The address to listen on' }),
@@ -75,7 +76,15 @@ export const ReceiverConfig = Group({
   ...SourceProperties,
   tuneBeside: Type.Boolean({ default: true, description: "Keep a radio's centre spike out of a narrow signal" }),
   loop: Type.Boolean({ default: false, description: 'Play a file again and again' }),
-  mode: Choice(MODE_NAMES, { description: 'The kind of signal' }),
+  satellite: Type.Optional(
+    Type.String({
+      minLength: 1,
+      maxLength: 64,
+      description: 'A name, which gives the frequency and the mode, or a NORAD number',
+    }),
+  ),
+  minElevation: Type.Optional(MinElevation),
+  mode: Type.Optional(Choice(MODE_NAMES, { description: "The kind of signal; else the named satellite's" })),
   symbolRate: Type.Optional(
     Hertz({ minimum: 10, maximum: 1e9, description: 'Needed for a mode that has no standard one' }),
   ),
@@ -86,11 +95,16 @@ export const ReceiverConfig = Group({
 });
 
 /** A receiver's settings, checked, and complete with the defaults of its mode. */
-export type ReceiverConfig = Static<typeof ReceiverConfig> & { symbolRate: number };
+export type ReceiverConfig = Static<typeof ReceiverConfig> & { mode: string; symbolRate: number };
 
-export const Config = Group({ server: ServerConfig, receivers: Type.Array(ReceiverConfig, { minItems: 1 }) });
+export const Config = Group({
+  server: ServerConfig,
+  station: StationConfig,
+  receivers: Type.Array(ReceiverConfig, { minItems: 1 }),
+});
 
 export interface Config {
   server: ServerConfig;
+  station: StationConfig;
   receivers: ReceiverConfig[];
 }

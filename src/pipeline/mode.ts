@@ -17,6 +17,13 @@ export interface LiveTuning {
   dopplerHz: number | null;
 }
 
+export interface BurstTraits {
+  /** What lasts this long is no spark. Null for a continuous signal. */
+  shortestSymbols: number | null;
+  /** How far from its centre the receiver looks, if the chain is to try what lies beyond. */
+  searchReachHz: number | null;
+}
+
 export interface ReceiverContext {
   workspace: Workspace;
   format: SampleFormat;
@@ -29,6 +36,8 @@ export interface ReceiverContext {
   tuning: Readonly<LiveTuning>;
   /** Each stage notes here what it has found. */
   site: SiteFindings;
+  /** A receiver of signals that come and go says so here, as it is built, and the chain allows for it. */
+  bursts?: BurstTraits;
   sink: PayloadSink;
 }
 

@@ -7,8 +7,9 @@ import { ccsds } from './ccsds/index.js';
 import { dsr } from './dsr/index.js';
 import { isdbS } from './isdb-s/index.js';
 import { lrpt } from './lrpt/index.js';
+import { orbcomm } from './orbcomm/index.js';
 
-export const MODES: readonly Mode[] = [dsr, isdbS, burst, ccsds, ax25, lrpt];
+export const MODES: readonly Mode[] = [dsr, isdbS, burst, ccsds, ax25, lrpt, orbcomm];
 
 export const MODE_NAMES = MODES.map((mode) => mode.name);
 

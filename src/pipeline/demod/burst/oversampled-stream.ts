@@ -138,7 +138,8 @@ export class OversampledStream implements Planar {
     return (this.startSeconds ?? 0) + (this.origin + index) / OVERSAMPLING / this.context.symbolRate;
   }
 
-  private append(block: SampleBlock, reached: number): void {
+  /** As `process`, for a signal without gaps: the DC is left to the input's meter. */
+  append(block: SampleBlock, reached: number): void {
     const { input, step, tapCount } = this;
     if (this.length + this.mostPerBlock > this.i.length) this.dropBefore(reached - this.history);
     const samples = this.channelizer.process(block);

@@ -33,6 +33,7 @@ export const orbcomm: Mode<typeof OrbcommOptions> = {
   simulated: { sampleRate: 48e3, symbolRate: SYMBOL_RATE, esn0Db: 14, carrierOffsetHz: 2500 },
   rollOff: () => ROLL_OFF,
   leastSamplesPerSymbol: () => 1 + ROLL_OFF,
+  bandHz: () => BAND_HZ,
   createReceiver: (context, options) => new OrbcommReceiver(context, options),
   createTransmitter: (context) => new OrbcommTransmitter(satellitePackets(context)),
   summarise(payload) {
