@@ -1,4 +1,4 @@
-import { addressOf, type Workspace } from '../../kernels/workspace.js';
+import { addressOf, type Address, type Workspace } from '../../kernels/workspace.js';
 import { AudioTimeline } from './audio-timeline.js';
 import { ALL_CHANNELS, BLOCKS, GROUP_FRAMES, MONO_CHANNELS, SERVICE_WORD_BITS } from './format.js';
 import type { DsrFrame } from './frame-unpacker.js';
@@ -26,8 +26,13 @@ const CHANNELS_OF_BLOCKS = Uint16Array.from({ length: 2 ** BLOCKS }, (_, blocks)
 export class AudioDecoder {
   readonly scales: ScaleFactors;
   private readonly timeline: AudioTimeline;
-  /** A ring, whose newest entry is number `backlogCount` − 1. */
-  private readonly backlog: (AudioFrame & { seconds: number })[];
+  /** A ring, whose newest frame is number `backlogCount` − 1. */
+  private readonly backlog: {
+    samples: Int16Array;
+    informationBits: Uint16Array;
+    failedBlocks: Uint8Array;
+    seconds: Float64Array;
+  };
   private backlogCount = 0;
   private flowing = false;
 
@@ -36,23 +41,21 @@ export class AudioDecoder {
     private readonly frameSeconds: number,
     private readonly streams: ProgrammeStreams,
   ) {
-    const samples = workspace.allocate(Int16Array, BACKLOG_FRAMES * MONO_CHANNELS);
     this.scales = new ScaleFactors(workspace);
     this.timeline = new AudioTimeline(workspace, frameSeconds, (batch) => streams.pushAudio(batch));
-    this.backlog = Array.from({ length: BACKLOG_FRAMES }, (_, n) => ({
-      samples: samples.subarray(n * MONO_CHANNELS, (n + 1) * MONO_CHANNELS),
-      samplesAddress: addressOf(samples, n * MONO_CHANNELS),
-      informationBits: 0,
-      failedBlocks: 0,
-      seconds: 0,
-    }));
+    this.backlog = {
+      samples: workspace.allocate(Int16Array, BACKLOG_FRAMES * MONO_CHANNELS),
+      informationBits: new Uint16Array(BACKLOG_FRAMES),
+      failedBlocks: new Uint8Array(BACKLOG_FRAMES),
+      seconds: new Float64Array(BACKLOG_FRAMES),
+    };
   }
 
   /** `servicePosition` is the place of the frame's service bit in its service frame, or null without service sync. */
   push(frame: AudioFrame, servicePosition: number | null, seconds: number): void {
     if (servicePosition === null) return this.keep(frame, seconds);
     if (!this.flowing) this.catchUp(servicePosition);
-    this.decode(frame, servicePosition, seconds);
+    this.decode(frame.samplesAddress, frame.informationBits, frame.failedBlocks, servicePosition, seconds);
   }
 
   /** The frames that follow do not continue those before. */
@@ -64,8 +67,8 @@ export class AudioDecoder {
   /** The input has reached this time. Audio that can no longer come is replaced by silence. */
   keepTime(seconds: number): void {
     if (this.flowing) return;
-    const oldest = this.backlog[Math.max(0, this.backlogCount - BACKLOG_FRAMES) % BACKLOG_FRAMES];
-    this.timeline.fillUntil(this.backlogCount > 0 ? oldest.seconds : seconds - SILENCE_LAG_FRAMES * this.frameSeconds);
+    const oldest = this.backlog.seconds[Math.max(0, this.backlogCount - BACKLOG_FRAMES) % BACKLOG_FRAMES];
+    this.timeline.fillUntil(this.backlogCount > 0 ? oldest : seconds - SILENCE_LAG_FRAMES * this.frameSeconds);
   }
 
   finish(seconds: number): void {
@@ -74,26 +77,31 @@ export class AudioDecoder {
   }
 
   private keep({ samples, informationBits, failedBlocks }: AudioFrame, seconds: number): void {
-    const kept = this.backlog[this.backlogCount++ % BACKLOG_FRAMES];
-    kept.samples.set(samples);
-    kept.informationBits = informationBits;
-    kept.failedBlocks = failedBlocks;
-    kept.seconds = seconds;
+    const { backlog } = this;
+    const at = this.backlogCount++ % BACKLOG_FRAMES;
+    backlog.samples.set(samples, at * MONO_CHANNELS);
+    backlog.informationBits[at] = informationBits;
+    backlog.failedBlocks[at] = failedBlocks;
+    backlog.seconds[at] = seconds;
     this.flowing = false;
   }
 
   private catchUp(servicePosition: number): void {
+    const { samples, informationBits, failedBlocks, seconds } = this.backlog;
     this.scales.clear();
     for (let age = Math.min(this.backlogCount, BACKLOG_FRAMES); age > 0; age--) {
-      const kept = this.backlog[(this.backlogCount - age) % BACKLOG_FRAMES];
-      this.decode(kept, servicePosition - age, kept.seconds);
+      const at = (this.backlogCount - age) % BACKLOG_FRAMES;
+      const address = addressOf(samples, at * MONO_CHANNELS);
+      this.decode(address, informationBits[at], failedBlocks[at], servicePosition - age, seconds[at]);
     }
     this.backlogCount = 0;
     this.flowing = true;
   }
 
   private decode(
-    { samplesAddress, informationBits, failedBlocks }: AudioFrame,
+    samplesAddress: Address,
+    informationBits: number,
+    failedBlocks: number,
     servicePosition: number,
     seconds: number,
   ): void {

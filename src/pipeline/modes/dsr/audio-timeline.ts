@@ -22,7 +22,7 @@ export class AudioTimeline {
   /** When the next frame is due. Null before the first. */
   private dueSeconds: number | null = null;
 
-  /** A batch is lent, and holds the mono channels of each frame in turn. */
+  /** A batch is lent, lies in the workspace, and holds the mono channels of each frame in turn. */
   constructor(
     workspace: Workspace,
     private readonly frameSeconds: number,

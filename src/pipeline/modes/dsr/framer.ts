@@ -16,7 +16,7 @@ const SEARCH_FRAMES = 4;
 const SYNC_BITS = 2 * BARKER_BITS;
 const ALL_BLOCKS = 2 ** BLOCKS - 1;
 /** With this many of a frame's blocks failed, those that passed more likely did so by chance. */
-const HOPELESS_BLOCKS = 6;
+const ERASURE_THRESHOLD_BLOCKS = 6;
 /** Above this, wrong corrections of three bits make more noise than interpolating those blocks would. */
 const BAD_CHANNEL_ERROR_RATIO = 6e-3;
 /** Above this, too many blocks fail for their corrections to count the errors; the Barker words do instead. */
@@ -41,6 +41,10 @@ export class Framer {
   ) {
     this.sync = new SyncProtection(options.frameSync, context.sink);
     this.unpacker = new FrameUnpacker(context.workspace, mostSymbols, SEARCH_FRAMES + 1);
+  }
+
+  get badChannel(): boolean {
+    return this.recentErrorRatio.value > BAD_CHANNEL_ERROR_RATIO;
   }
 
   /** For symbols that do not continue those before. */
@@ -103,11 +107,11 @@ export class Framer {
       this.recentErrorRatio.add(errors / SYNC_BITS);
       this.blockErrorRatio.add((frame.correctedBits + failed * (mostErrors + 1)) / (BLOCKS * BLOCK_CODE.length));
     }
-    const hopeless = failed >= HOPELESS_BLOCKS || (!hit && failed > 1);
-    if (hopeless) frame.failedBlocks = ALL_BLOCKS;
+    const erased = failed >= ERASURE_THRESHOLD_BLOCKS || (!hit && failed > 1);
+    if (erased) frame.failedBlocks = ALL_BLOCKS;
     totals.blocks += BLOCKS;
-    totals.corrected += hopeless ? 0 : frame.correctedBlocks;
-    totals.failed += hopeless ? BLOCKS : failed;
+    totals.corrected += erased ? 0 : frame.correctedBlocks;
+    totals.failed += erased ? BLOCKS : failed;
     this.onFrame(frame, seconds);
     return true;
   }
@@ -115,6 +119,6 @@ export class Framer {
   private mostErrors(): number {
     const { corrections } = this.options;
     if (corrections !== 'auto') return Number(corrections);
-    return this.recentErrorRatio.value > BAD_CHANNEL_ERROR_RATIO ? 2 : 3;
+    return this.badChannel ? 2 : 3;
   }
 }

@@ -35,7 +35,8 @@ export class ProgrammeStreams {
   private dataOutlets: { stream: StreamInfo; channel: number }[] = [];
   private held: Int16Array[] = [];
   private readonly kernels: AudioKernels;
-  private readonly batch: Int16Array;
+  /** Where held batches are brought back into the workspace. */
+  private readonly released: Int16Array;
   private readonly batchPeaks: Int16Array;
   private readonly programmeBytes: Uint8Array;
   private readonly peaks = new Float64Array(MONO_CHANNELS);
@@ -49,7 +50,7 @@ export class ProgrammeStreams {
     private readonly sink: PayloadSink,
   ) {
     this.kernels = audioKernels(workspace);
-    this.batch = workspace.allocate(Int16Array, CAPACITY_FRAMES * MONO_CHANNELS);
+    this.released = workspace.allocate(Int16Array, CAPACITY_FRAMES * MONO_CHANNELS);
     this.batchPeaks = workspace.allocate(Int16Array, MONO_CHANNELS);
     this.programmeBytes = workspace.allocate(Uint8Array, 4 * CAPACITY_FRAMES);
   }
@@ -78,10 +79,14 @@ export class ProgrammeStreams {
     this.dataOutlets = [...new Set(programmes.map(({ firstChannel }) => firstChannel >> 1))].map((channel) => {
       return { stream: { kind: 'data', id: programmeId(2 * channel, 'stereo'), title: 'Programme data' }, channel };
     });
-    for (const batch of this.held.splice(0)) this.pushAudio(batch);
+    for (const batch of this.held.splice(0)) {
+      this.released.set(batch);
+      this.pushAudio(this.released.subarray(0, batch.length));
+    }
     return true;
   }
 
+  /** The batch lies in the workspace. */
   pushAudio(batch: Int16Array): void {
     const frames = batch.length / MONO_CHANNELS;
     if (!this.programmes) {
@@ -89,8 +94,7 @@ export class ProgrammeStreams {
       return;
     }
     const { kernels, peaks, batchPeaks, programmeBytes } = this;
-    const [from, to] = [addressOf(this.batch), addressOf(programmeBytes)];
-    this.batch.set(batch);
+    const [from, to] = [addressOf(batch), addressOf(programmeBytes)];
     kernels.findPeaks(from, frames, addressOf(batchPeaks));
     batchPeaks.forEach((peak, channel) => (peaks[channel] = Math.max(peak, PEAK_DECAY * peaks[channel])));
     for (const { programme, sides, audio } of this.outlets) {

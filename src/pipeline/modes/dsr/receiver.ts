@@ -5,6 +5,7 @@ import { CarrierLoop } from '../../demod/tracking/carrier-loop.js';
 import { searchHzOf } from '../../demod/carrier-options.js';
 import { PowerLawSearch } from '../../demod/tracking/carrier-search.js';
 import { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
+import { FalseLockCheck } from '../../demod/tracking/false-lock-check.js';
 import type { ModeReceiver, ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
 import { INTERRUPTED } from '../../sync/protection.js';
@@ -24,6 +25,7 @@ export interface DsrPayload {
 }
 
 const ACQUISITION_SYMBOLS = 8192;
+const CARRIER_SEARCH_SYMBOLS = 4096;
 /** In symbol rates. */
 const USUAL_LOOP_BANDWIDTH = 5e-4;
 /** Symbols that show no frames for this long are given up, and the carrier is searched for again. */
@@ -32,6 +34,7 @@ const ACQUISITION_TIMEOUT_FRAMES = 256;
 export class DsrReceiver implements ModeReceiver {
   private readonly demodulator: TrackingDemodulator;
   private readonly carrier: CarrierLoop;
+  private readonly falseLock: FalseLockCheck;
   private readonly framer: Framer;
   private readonly service: ServiceSync;
   private readonly cycle: ServiceCycle;
@@ -46,7 +49,7 @@ export class DsrReceiver implements ModeReceiver {
     private readonly options: DsrOptions,
   ) {
     const { workspace, symbolRate, sink } = context;
-    const carrierSearch = new PowerLawSearch(4, ACQUISITION_SYMBOLS / 2);
+    const carrierSearch = new PowerLawSearch(4, CARRIER_SEARCH_SYMBOLS);
     this.demodulator = new TrackingDemodulator(
       context,
       {
@@ -62,6 +65,7 @@ export class DsrReceiver implements ModeReceiver {
     const { symbols, oscillator } = this.demodulator;
     const { bandwidthHz = USUAL_LOOP_BANDWIDTH * symbolRate } = options.carrier;
     this.carrier = new CarrierLoop(workspace, symbols, oscillator, 4, bandwidthHz / symbolRate);
+    this.falseLock = new FalseLockCheck(carrierSearch, CARRIER_SEARCH_SYMBOLS, USUAL_LOOP_BANDWIDTH / 2);
     this.framer = new Framer(context, options, symbols.i.length, (frame, seconds) => this.takeFrame(frame, seconds));
     this.cycle = new ServiceCycle((cycle) => {
       this.list.vote(cycle);
@@ -121,6 +125,7 @@ export class DsrReceiver implements ModeReceiver {
 
   private startSymbols(): void {
     this.carrier.start();
+    this.falseLock.clear();
     this.framer.clear();
     this.unlockedSymbols = 0;
   }
@@ -132,13 +137,29 @@ export class DsrReceiver implements ModeReceiver {
     const count = this.carrier.track(draining);
     this.framer.push(this.carrier.output, count, seconds);
     this.unlockedSymbols = sync.locked ? 0 : this.unlockedSymbols + count;
-    const impatient =
-      this.unlockedSymbols > (ACQUISITION_TIMEOUT_FRAMES + 2 * this.options.frameSync.backward) * FRAME_BITS;
-    // Phase steps survive a spinning carrier well enough to hold frame sync, so the carrier is asked too.
-    if ((wasLocked && !sync.locked) || impatient || !this.carrier.locked || !this.demodulator.clock.meter.clockLocked) {
+    if (sync.locked ? this.lockedFalsely(count) : wasLocked || this.acquisitionFailed) {
       this.dropSync('the signal has gone or moved');
       this.demodulator.searchAgain();
     }
+  }
+
+  /** The loops' lock detectors have a say only until there is frame sync. From then on its counter decides. */
+  private get acquisitionFailed(): boolean {
+    const timeoutFrames = ACQUISITION_TIMEOUT_FRAMES + 2 * this.options.frameSync.backward;
+    return (
+      this.unlockedSymbols > timeoutFrames * FRAME_BITS ||
+      !this.carrier.locked ||
+      !this.demodulator.clock.meter.clockLocked
+    );
+  }
+
+  /** Phase steps survive a spinning carrier well enough to hold frame sync for ever, with no block to show for it. */
+  private lockedFalsely(newSymbols: number): boolean {
+    const { symbols, oscillator } = this.demodulator;
+    if (this.framer.badChannel)
+      return this.falseLock.findsCarrierElsewhere(symbols, newSymbols, oscillator.turnsPerSymbol);
+    this.falseLock.clear();
+    return false;
   }
 
   private takeFrame(frame: DsrFrame, seconds: number): void {

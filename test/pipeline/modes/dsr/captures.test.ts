@@ -25,6 +25,12 @@ describe.skipIf(!FIXTURES)('DSR from another transmitter', () => {
     expect(Math.abs(signal.carrierOffsetHz + 310e3)).toBeLessThan(5e3);
   });
 
+  it('holds both syncs through a step of noise', () => {
+    const { status } = decode(capture('field/dsr-noise-step_20000k.cs8'), IMPAIRED);
+    const held = { state: 'locked', acquisitions: 1, losses: 0 };
+    expect(status).toMatchObject({ sync: held, payload: { serviceSync: held } });
+  });
+
   it('gives the same however the input is cut', () => {
     const bytes = capture('dsr-impaired_20000k.cs8');
     const whole = decode(bytes, IMPAIRED);

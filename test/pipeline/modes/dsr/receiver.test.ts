@@ -192,6 +192,21 @@ describe('in noise', () => {
     expect(fec.bitErrorRatio).toBeGreaterThan(0.09);
   });
 
+  it.each([6.5, 5.4, 4.3].flatMap((esn0Db) => [1, 2].map((seed) => [esn0Db, seed])))(
+    'leaves it to the counters when the noise steps from 14 to %d dB (seed %d)',
+    (esn0Db, seed) => {
+      const link = createLink({ mode: 'dsr', sampleRate: 16e6, seed, channel: { esn0Db: 14, carrierOffsetHz: 1e5 } });
+      link.run(0.04);
+      link.channel.esn0Db = esn0Db;
+      // In one case the signal keeps its level, and in the other the sum does.
+      if (seed === 2) link.channel.levelDbfs += 1.3;
+      link.run(0.12);
+      const { sync, payload } = link.receiver.status();
+      expect(sync).toMatchObject({ state: 'locked', acquisitions: 1, losses: 0 });
+      if (esn0Db >= 5.4) expect(payload.serviceSync).toMatchObject({ state: 'locked', acquisitions: 1, losses: 0 });
+    },
+  );
+
   it('keeps the names from flickering at 6 dB', () => {
     const link = createLink({ mode: 'dsr', sampleRate: 16e6 });
     link.run(1.2);
