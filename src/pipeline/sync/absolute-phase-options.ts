@@ -49,7 +49,7 @@ export function absolutePhaseSchema({ fast, sure, loss, window }: Thresholds): T
     words: Choice(['all', 'first'], { default: 'all', description: 'Use every kind of sync word, or only the first' }),
     counters: Choice(['shared', 'separate'], {
       default: 'shared',
-      description: 'One counter for all kinds of word, or one for each',
+      description: 'Counters of hits and of misses for all kinds of word together, or for each',
     }),
     overlapDegrees: Type.Number({
       minimum: 0,

@@ -49,6 +49,31 @@ class Detector {
   }
 }
 
+/** Watches the words that arrive in the sector in use, for too many misses in a row or too few hits in a window. */
+class LossCounter {
+  private missesInARow = 0;
+  private windowWords = 0;
+  private windowHits = 0;
+
+  constructor(private readonly rules: Pick<AbsolutePhaseOptions, 'loss' | 'window'>) {}
+
+  /** True if the phase is to be given up. */
+  count(wrongBits: number): boolean {
+    const { loss, window } = this.rules;
+    this.missesInARow = wrongBits <= loss.maxErrors ? 0 : this.missesInARow + 1;
+    this.windowHits += Number(wrongBits <= window.maxErrors);
+    if (this.missesInARow >= loss.misses) return true;
+    if (++this.windowWords < window.words) return false;
+    const tooFew = this.windowHits < Math.min(window.leastHits, window.words);
+    this.windowWords = this.windowHits = 0;
+    return tooFew;
+  }
+
+  clear(): void {
+    this.missesInARow = this.windowWords = this.windowHits = 0;
+  }
+}
+
 /**
  * Tells at which of its M phases a carrier loop has locked, by the sector in which sync words arrive. A fast detector
  * gives an answer to use at once; a sure one confirms or overrules it, and from then on alone follows a slip.
@@ -61,12 +86,10 @@ export class AbsolutePhase {
   sector: number | null = null;
   private readonly fast: Detector;
   private readonly sure: Detector;
+  private readonly lossCounters: LossCounter[];
   private readonly errors: Float64Array;
   private readonly totals = { corrections: 0, overruled: 0, losses: 0 };
   private scanned = 0;
-  private missesInARow = 0;
-  private windowWords = 0;
-  private windowHits = 0;
 
   constructor(
     private readonly sectors: number,
@@ -75,6 +98,7 @@ export class AbsolutePhase {
   ) {
     this.fast = new Detector(sectors, options.fast, true);
     this.sure = new Detector(sectors, options.sure, false);
+    this.lossCounters = Array.from({ length: MOST_KINDS }, () => new LossCounter(options));
     this.errors = new Float64Array(sectors);
   }
 
@@ -103,7 +127,7 @@ export class AbsolutePhase {
   reset(): void {
     this.state = 'unknown';
     this.sector = null;
-    this.missesInARow = this.windowWords = this.windowHits = 0;
+    for (const counter of this.lossCounters) counter.clear();
     this.fast.clear();
     this.sure.clear();
   }
@@ -127,7 +151,7 @@ export class AbsolutePhase {
     const verdict = options.detectors === 'fast' ? null : this.sure.count(errors, counter, this.sector);
     if (verdict !== null) this.adopt(verdict, 'confirmed', seconds);
     else if (guess !== null) this.adopt(guess, 'provisional', seconds);
-    if (this.sector !== null) this.watchForLoss(errors[this.sector], seconds);
+    if (this.sector !== null && this.lossCounters[counter].count(errors[this.sector])) this.giveUp(seconds);
   }
 
   /** One correlator, which stays with a sector while it hits and else moves on to the next. */
@@ -145,7 +169,7 @@ export class AbsolutePhase {
       const overruled = this.state !== state;
       this.totals.corrections++;
       this.totals.overruled += Number(overruled);
-      this.missesInARow = this.windowWords = this.windowHits = 0;
+      for (const counter of this.lossCounters) counter.clear();
       const message = overruled
         ? `The phase is ${angle}, not ${this.degreesOf(before)}° as first thought.`
         : `The phase has slipped from ${this.degreesOf(before)}° to ${angle}.`;
@@ -157,25 +181,10 @@ export class AbsolutePhase {
     this.state = state;
   }
 
-  private watchForLoss(wrongBits: number, seconds: number): void {
-    const { loss, window } = this.options;
-    this.missesInARow = wrongBits <= loss.maxErrors ? 0 : this.missesInARow + 1;
-    this.windowHits += Number(wrongBits <= window.maxErrors);
-    const windowEnded = ++this.windowWords >= window.words;
-    if (
-      this.missesInARow >= loss.misses ||
-      (windowEnded && this.windowHits < Math.min(window.leastHits, window.words))
-    ) {
-      this.totals.losses++;
-      this.reset();
-      this.sink.event({
-        seconds,
-        type: 'phase-lost',
-        level: 'warn',
-        message: 'The phase is lost: too few sync words arrive in its sector.',
-      });
-    } else if (windowEnded) {
-      this.windowWords = this.windowHits = 0;
-    }
+  private giveUp(seconds: number): void {
+    this.totals.losses++;
+    this.reset();
+    const message = 'The phase is lost: too few sync words arrive in its sector.';
+    this.sink.event({ seconds, type: 'phase-lost', level: 'warn', message });
   }
 }

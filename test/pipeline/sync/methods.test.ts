@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { W1 } from '../../../src/pipeline/modes/isdb-s/format.js';
+import { W1, W2 } from '../../../src/pipeline/modes/isdb-s/format.js';
 import { FourDemappers } from '../../../src/pipeline/modes/isdb-s/word-search.js';
 import { AbsolutePhase } from '../../../src/pipeline/sync/absolute-phase.js';
 import { SyncProtection } from '../../../src/pipeline/sync/protection.js';
@@ -7,13 +7,13 @@ import { Collector, optionsOf } from '../../support/link.js';
 import { falseCapturesAFrame, phaseTrials, runServiceSync } from '../../support/sync-trials.js';
 
 describe('frame sync by four demappers', () => {
-  function finds(degrees, wrongBits, rule = { p: 18, r: 2 }) {
+  function finds(degrees, wrongBits, rule = { p: 18, r: 2 }, word = W1) {
     const demappers = new FourDemappers(rule);
     for (let bit = 19; bit >= 0; bit--) {
-      const angle = Math.PI * (degrees / 180 + ((W1 >> bit) & 1) + Number(bit < wrongBits));
+      const angle = Math.PI * (degrees / 180 + ((word >> bit) & 1) + Number(bit < wrongBits));
       demappers.push(Math.round(1000 * Math.cos(angle)), Math.round(1000 * Math.sin(angle)));
     }
-    return demappers.finds(W1);
+    return demappers.finds(word);
   }
 
   it.each([0, 45, 90, 135, 180, 225, 270, 315, 20])(
@@ -22,6 +22,12 @@ describe('frame sync by four demappers', () => {
       expect([finds(degrees, 2), finds(degrees, 3), finds(degrees, 3, { p: 17, r: 3 })]).toEqual([true, false, true]);
     },
   );
+
+  it('judges the second word by thresholds of its own', () => {
+    const rule = { p: 18, r: 2, p2: 17, r2: 1 };
+    expect([finds(0, 3, rule, W1), finds(0, 3, rule, W2)]).toEqual([false, true]);
+    expect([finds(225, 2, rule, W1), finds(225, 2, rule, W2)]).toEqual([true, false]);
+  });
 
   it('is fooled by a pair of words as rarely as theory says, where one word fools it 60 times a frame', () => {
     // 211 of the 2²⁰ patterns are within two bits, in either sense, on four axes that overlap a little.
@@ -86,6 +92,14 @@ describe('absolute phase', () => {
     [
       '3333--3--3----3--',
       { window: { words: 8, leastHits: 3 } },
+      'unknown',
+      null,
+      ['provisional', 'confirmed', 'lost'],
+    ],
+    ['33333-3-3-', { loss: { misses: 3 } }, 'confirmed', 135, ['provisional', 'confirmed']],
+    [
+      '33333333-3-3-',
+      { loss: { misses: 3 }, counters: 'separate' },
       'unknown',
       null,
       ['provisional', 'confirmed', 'lost'],

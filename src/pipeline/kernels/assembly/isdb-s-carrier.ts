@@ -8,14 +8,26 @@ export { derotate };
 const DATA_SYMBOLS = 203;
 const PILOT_SYMBOLS = 4;
 const BLOCK_SYMBOLS = 207;
-/** How many of a block's data symbols the loop looks at. */
-const DECIDED_SYMBOLS = 96;
 const HALF_ROOT_TWO_Q15: i16 = 23170;
 
+/**
+ * Keeps the statistics by which a loop's bandwidth is set, five f64: the loop's pole, the errors' signs filtered by it,
+ * the sums of each sign times that and of its square, and the count. Signs, unlike sizes, are safe from sparks.
+ */
+function observeError(statistics: usize, error: f64): void {
+  if (error == 0) return;
+  const sign = copysign<f64>(1, error);
+  const past = load<f64>(statistics, 8);
+  store<f64>(statistics, load<f64>(statistics) * past + sign, 8);
+  store<f64>(statistics, load<f64>(statistics, 16) + sign * past, 16);
+  store<f64>(statistics, load<f64>(statistics, 24) + past * past, 24);
+  store<f64>(statistics, load<f64>(statistics, 32) + 1, 32);
+}
+
 /** The sum of how far symbols lead the nearest of the eight axes. BPSK and QPSK lie on those too. */
-function leadOverAxes(i: usize, q: usize): i32 {
+function leadOverAxes(i: usize, q: usize, count: i32): i32 {
   let sum = i16x8.splat(0);
-  for (let at = 0; at < 2 * DECIDED_SYMBOLS; at += 16) {
+  for (let at = 0; at < 2 * count; at += 16) {
     const x = v128.load(i + at),
       y = v128.load(q + at);
     const sizeX = i16x8.abs(x),
@@ -33,6 +45,7 @@ function leadOverAxes(i: usize, q: usize): i32 {
 /**
  * Derotates blocks by the loop's phase plus `rotation` (in turns). Their data go to outI and outQ without gaps; their
  * pilots, times the i16 `signs`, go to pilotI and pilotQ. The two weights turn the sums of errors into turns.
+ * With `twice`, each block is derotated again by the phase that it has itself corrected.
  */
 export function trackBlocks(
   i: usize,
@@ -43,6 +56,9 @@ export function trackBlocks(
   signs: usize,
   pilotWeight: f64,
   dataWeight: f64,
+  decidedSymbols: i32,
+  twice: bool,
+  statistics: usize,
   phaseGain: f64,
   frequencyGain: f64,
   outI: usize,
@@ -53,23 +69,20 @@ export function trackBlocks(
   let phase = load<f64>(loop);
   let frequency = load<f64>(loop, 8);
   for (let block = 0; block < blocks; block++, outI += 2 * DATA_SYMBOLS, outQ += 2 * DATA_SYMBOLS) {
-    derotate(
-      i + 4 * BLOCK_SYMBOLS * block,
-      q + 4 * BLOCK_SYMBOLS * block,
-      BLOCK_SYMBOLS,
-      phase + rotation,
-      frequency,
-      outI,
-      outQ,
-    );
+    derotate(i, q, BLOCK_SYMBOLS, phase + rotation, frequency, outI, outQ);
     const at = 2 * PILOT_SYMBOLS * block;
     const sign = v128.load64_zero(signs + at);
     const across = i16x8.mul(v128.load64_zero(outQ, 2 * DATA_SYMBOLS), sign);
     store<i64>(pilotI + at, i64x2.extract_lane(i16x8.mul(v128.load64_zero(outI, 2 * DATA_SYMBOLS), sign), 0));
     store<i64>(pilotQ + at, i64x2.extract_lane(across, 0));
     let error = pilotWeight * sumOfIntegers(i32x4.extadd_pairwise_i16x8_s(across));
-    if (dataWeight > 0) error += dataWeight * leadOverAxes(outI, outQ);
-    phase += frequency * BLOCK_SYMBOLS + phaseGain * error;
+    if (dataWeight > 0) error += dataWeight * leadOverAxes(outI, outQ, decidedSymbols);
+    observeError(statistics, error);
+    phase += phaseGain * error;
+    if (twice) derotate(i, q, DATA_SYMBOLS, phase + rotation, frequency, outI, outQ);
+    phase += frequency * BLOCK_SYMBOLS;
+    i += 4 * BLOCK_SYMBOLS;
+    q += 4 * BLOCK_SYMBOLS;
     frequency += frequencyGain * error;
   }
   store<f64>(loop, phase - nearest(phase));

@@ -1,7 +1,8 @@
 import { clamp } from '../../../common/units.js';
 import { Average } from '../../dsp/average.js';
-import { loopGains, SYMBOL_SCALE, type Oscillator } from '../../demod/tracking/carrier-loop.js';
+import { SYMBOL_SCALE, type Oscillator } from '../../demod/tracking/carrier-loop.js';
 import type { CarrierEstimate } from '../../demod/tracking/carrier-search.js';
+import { LoopBandwidth } from '../../demod/tracking/loop-bandwidth.js';
 import { allocateIntegers, type Placed, type PlanarQueue } from '../../dsp/planar.js';
 import { addressOf, type Address } from '../../kernels/workspace.js';
 import type { ReceiverContext } from '../../mode.js';
@@ -11,9 +12,9 @@ import {
   BLOCK_SYMBOLS,
   HEADER_SYMBOLS,
   PILOT_BITS,
-  W1,
+  W1_SIGNS,
   W1_START,
-  W2,
+  W2_SIGNS,
   W2_START,
   WORD_SYMBOLS,
 } from './format.js';
@@ -30,6 +31,9 @@ interface CarrierKernels {
     signs: Address,
     pilotWeight: number,
     dataWeight: number,
+    decidedSymbols: number,
+    twice: boolean,
+    statistics: Address,
     phaseGain: number,
     frequencyGain: number,
     outI: Address,
@@ -45,24 +49,27 @@ const GROUP_PILOTS = GROUP_BLOCKS * BLOCK_PILOTS;
 export const LONGEST_RUN = 256;
 const SECTORS = 8;
 const [W1_KIND, W2_KIND, PILOT_KIND] = [0, 1, 2];
-/** As in the kernel. */
-const DECIDED_SYMBOLS = 96;
+/** How many of a block's data symbols the loop looks at: on a clean signal, and under phase noise. */
+const [FEW_DECISIONS, ALL_DECISIONS] = [96, 200];
 /** Below this Es/N0, 9 dB, decisions on eight phases tell next to nothing. */
 const LEAST_DECIDING_SNR = 8;
-/** The loop is as wide as keeps its jitter at this variance, (1.1°)², within these limits in symbol rates. */
+/** On a clean signal the loop is as wide as keeps its jitter at (1.1°)², within these limits in symbol rates. */
 const JITTER_VARIANCE = 3.7e-4;
 const [NARROWEST, WIDEST] = [4e-5, 4e-4];
-
-const signsOf = (word: number): number[] =>
-  Array.from({ length: WORD_SYMBOLS }, (_, n) => 1 - 2 * ((word >> (WORD_SYMBOLS - 1 - n)) & 1));
-const [W1_SIGNS, W2_SIGNS] = [signsOf(W1), signsOf(W2)];
+/** Here nearly all of a block's error is corrected at once. */
+const WIDEST_UNDER_PHASE_NOISE = 3.6e-3;
+/** A loop that has widened by this much has met phase noise, and more work on each block is worth its cost. */
+const PHASE_NOISE_WIDENING = 1.5;
 
 /**
  * Tracks the carrier on the pilots and the sync words, and on the data where the C/N allows. The loop locks at any of
- * eight phases; the absolute-phase detectors say which, and that rotation is taken off as well.
+ * eight phases; the absolute-phase detectors say which, and that rotation is taken off as well. While they have no
+ * answer, the rotation is the one that the frame's sync word gave.
  */
 export class CarrierTracker {
   readonly phase: AbsolutePhase;
+  /** In eighths: the axis and the sign with which W1 was last found. */
+  wordRotation = 0;
   /** What `peek` and `takeHeader` gave. */
   readonly run: Placed<Int16Array>;
   private readonly kernels: CarrierKernels;
@@ -70,8 +77,11 @@ export class CarrierTracker {
   /** Known symbols with their signs taken off: all at 0° when the phase is right. */
   private readonly known: Placed<Int16Array>;
   private readonly inSector = new Average(24);
+  private readonly bandwidth: LoopBandwidth;
   private lastSector = 0;
-  private weights = { pilot: 0, data: 0, headerShare: 0, phaseGain: 0, frequencyGain: 0 };
+  private signalShare = 1;
+  private cleanBandwidth = WIDEST;
+  private weights = { pilot: 0, data: 0, decisions: 0, headerShare: 0, phaseGain: 0, frequencyGain: 0 };
 
   constructor(
     private readonly context: ReceiverContext,
@@ -82,6 +92,7 @@ export class CarrierTracker {
     const { workspace, sink } = context;
     this.kernels = workspace.kernels('isdb-s-carrier');
     this.phase = new AbsolutePhase(SECTORS, options.absolutePhase, sink);
+    this.bandwidth = new LoopBandwidth(workspace);
     this.run = allocateIntegers(workspace, LONGEST_RUN);
     this.known = allocateIntegers(workspace, GROUP_PILOTS);
     this.pilotSigns = workspace.allocate(Int16Array, PILOT_BITS.length);
@@ -97,6 +108,7 @@ export class CarrierTracker {
   start({ phaseTurns, turnsPerSymbol }: CarrierEstimate): void {
     this.oscillator.set({ phaseTurns: phaseTurns % (1 / SECTORS), turnsPerSymbol });
     this.phase.reset();
+    this.bandwidth.clear();
     this.inSector.clear();
     this.inSector.add(1, 8);
   }
@@ -126,7 +138,8 @@ export class CarrierTracker {
 
   /** Leaves the header in `run`, at its absolute phase. Returns whether it has W2, which opens a superframe. */
   takeHeader(seconds: number, signalShare: number): boolean {
-    this.weigh(signalShare);
+    this.signalShare = signalShare;
+    this.weigh();
     this.peek(0, HEADER_SYMBOLS);
     const firstTurns = this.strip(W1_START, W1_SIGNS, 1);
     this.observe(WORD_SYMBOLS, 0, seconds, W1_KIND);
@@ -151,7 +164,8 @@ export class CarrierTracker {
   takeGroup(group: number, output: Placed<Int16Array>, at: number, seconds: number): void {
     const { symbols, known, weights, sector } = this;
     // After a slip the pilots would drag the loop round slowly. It is quicker to hold, and let the detectors turn it.
-    const pilotWeight = this.lastSector === sector ? weights.pilot : 0;
+    // Under phase noise, though, pilots in the next sector are what the loop must follow.
+    const pilotWeight = this.lastSector === sector || this.noisyPhase ? weights.pilot : 0;
     const [i, q, signs] = [
       symbols.iAt(symbols.head),
       symbols.qAt(symbols.head),
@@ -166,6 +180,9 @@ export class CarrierTracker {
       signs,
       pilotWeight,
       weights.data,
+      weights.decisions,
+      this.noisyPhase,
+      this.bandwidth.statisticsAddress,
       weights.phaseGain,
       weights.frequencyGain,
       output.iAt(at),
@@ -176,11 +193,16 @@ export class CarrierTracker {
     symbols.head += GROUP_BLOCKS * BLOCK_SYMBOLS;
     const wrongBits = this.observe(GROUP_PILOTS, sector / SECTORS, seconds, PILOT_KIND);
     this.inSector.add(Number(this.lastSector === sector && wrongBits < GROUP_PILOTS / 3));
+    const fixed = this.options.carrier.bandwidthHz !== undefined;
+    if (!fixed && this.bandwidth.adapt(WIDEST_UNDER_PHASE_NOISE / this.cleanBandwidth)) this.weigh();
   }
 
-  /** Until the detectors have decided, the last word is the best guess. */
   private get sector(): number {
-    return this.phase.sector ?? this.lastSector;
+    return this.phase.sector ?? this.wordRotation;
+  }
+
+  private get noisyPhase(): boolean {
+    return this.bandwidth.widening > PHASE_NOISE_WIDENING;
   }
 
   /** Puts a word of `run` into `known`, and returns its angle in turns. */
@@ -217,22 +239,24 @@ export class CarrierTracker {
   }
 
   /** Weighs pilots and decisions by what each tells of the phase (its inverse variance), and sets the bandwidth. */
-  private weigh(signalShare: number): void {
-    const share = clamp(signalShare, 0.3, 0.999);
+  private weigh(): void {
+    const share = clamp(this.signalShare, 0.3, 0.999);
     const snr = share / (1 - share);
     // Each symbol that noise carries over a boundary, 22.5° away, pulls the wrong way.
     const densityAtBoundary =
       Math.sqrt(snr / Math.PI) * Math.cos(Math.PI / 8) * Math.exp(-snr * Math.sin(Math.PI / 8) ** 2);
     const slope = snr < LEAST_DECIDING_SNR ? 0 : 1 - (Math.PI / 2) * densityAtBoundary;
-    const information = 2 * snr * (BLOCK_PILOTS + DECIDED_SYMBOLS * slope ** 2);
+    const informationOf = (decisions: number): number => 2 * snr * (BLOCK_PILOTS + decisions * slope ** 2);
     const { bandwidthHz } = this.options.carrier;
-    const bandwidth =
+    this.cleanBandwidth =
       bandwidthHz === undefined
-        ? clamp((JITTER_VARIANCE * information) / (2 * BLOCK_SYMBOLS), NARROWEST, WIDEST)
+        ? clamp((JITTER_VARIANCE * informationOf(FEW_DECISIONS)) / (2 * BLOCK_SYMBOLS), NARROWEST, WIDEST)
         : bandwidthHz / this.context.symbolRate;
-    const gains = loopGains(bandwidth, BLOCK_SYMBOLS);
+    const gains = this.bandwidth.gains(this.cleanBandwidth, BLOCK_SYMBOLS);
+    const decisions = this.noisyPhase ? ALL_DECISIONS : FEW_DECISIONS;
+    const information = informationOf(decisions);
     const pilot = (2 * snr) / information / (2 * Math.PI * SYMBOL_SCALE * Math.sqrt(share));
     const headerGain = (gains.phaseGain * 2 * snr * 2 * WORD_SYMBOLS) / information;
-    this.weights = { pilot, data: pilot * slope, headerShare: headerGain / (1 + headerGain), ...gains };
+    this.weights = { pilot, data: pilot * slope, decisions, headerShare: headerGain / (1 + headerGain), ...gains };
   }
 }

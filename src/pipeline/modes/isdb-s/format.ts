@@ -34,6 +34,10 @@ export function closingWord(frame: number): number {
 export const WORD_SYMBOLS = 20;
 export const W1 = 0xecd28;
 export const W2 = 0x0b677;
+const signsOf = (word: number): number[] =>
+  Array.from({ length: WORD_SYMBOLS }, (_, n) => 1 - 2 * ((word >> (WORD_SYMBOLS - 1 - n)) & 1));
+/** The words as BPSK symbols. */
+export const [W1_SIGNS, W2_SIGNS] = [signsOf(W1), signsOf(W2)];
 export const W1_START = 32 - WORD_SYMBOLS;
 export const W2_START = HEADER_SYMBOLS - WORD_SYMBOLS;
 

@@ -1,4 +1,6 @@
+import { PowerLawSearch } from '../../demod/tracking/carrier-search.js';
 import type { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
+import { FalseLockCheck } from '../../demod/tracking/false-lock-check.js';
 import type { ReceiverContext } from '../../mode.js';
 import { SyncProtection } from '../../sync/protection.js';
 import { CarrierTracker, GROUP_BLOCKS, LONGEST_RUN } from './carrier-tracker.js';
@@ -8,17 +10,15 @@ import {
   BLOCKS,
   DATA_SYMBOLS,
   FRAME_SYMBOLS,
-  FRAMES,
   HEADER_SYMBOLS,
   W1,
   W1_START,
   W2,
   W2_START,
 } from './format.js';
-import { headerStandsStill } from './header-search.js';
 import type { IsdbOptions } from './options.js';
 import { PilotSearch } from './pilot-search.js';
-import { allocateSuperframe, type Superframe } from './superframe.js';
+import { SuperframeGatherer, type SuperframeListener } from './superframe-gatherer.js';
 import { FourDemappers, FrameCapture } from './word-search.js';
 
 const GROUPS = BLOCKS / GROUP_BLOCKS;
@@ -29,51 +29,39 @@ const CAPTURE_SYMBOLS = FRAME_SYMBOLS + HEADER_SYMBOLS;
 export const SYMBOLS_KEPT = 3 * CAPTURE_SYMBOLS;
 /** With no frame in this many frames' worth of symbols, the demodulator starts over. */
 const ACQUISITION_TIMEOUT_FRAMES = 10;
-/** Sync words that come while the pilots or the header spin mean that the carrier has jumped, which waiting does not cure. */
-const SPINNING_FRAMES = 3;
+/** Sync words that come while the pilots spin mean that the carrier has jumped, and the pilots are searched again. */
+const SPINNING_FRAMES = 2;
+/** Pilots cannot tell carriers a whole turn a block apart. The header, which has no gaps, can. */
+const FALSE_LOCK_TURNS = 0.5 / BLOCK_SYMBOLS;
 
-export interface SuperframeListener {
-  /** The superframe is lent. */
-  push(superframe: Superframe, seconds: number): void;
-  /** The superframes that follow do not continue those before. */
-  interrupt(): void;
-}
-
-/** Finds the frames and the superframes in the demodulator's symbols, and gathers them at their absolute phase. */
+/** Finds and holds the frames in the demodulator's symbols, and hands them on at their absolute phase. */
 export class Framer {
   readonly sync: SyncProtection;
-  readonly superframeSync: SyncProtection;
+  readonly superframes: SuperframeGatherer;
   readonly carrier: CarrierTracker;
-  readonly superframe: Superframe;
   /** Pairs of words that met the capture rule, and those of them that the pilots showed to be chance. */
   readonly captures = { total: 0, false: 0 };
 
   private readonly capture: FrameCapture;
   private readonly demappers: FourDemappers;
   private readonly pilots = new PilotSearch();
+  private readonly falseLock = new FalseLockCheck(new PowerLawSearch(2, 256), HEADER_SYMBOLS, FALSE_LOCK_TURNS);
   /** While searching: where the head of the queue and a captured header lie, in the capture's count. */
   private headPosition = 0;
   private captured: number | null = null;
-  /** The frame being read, and its next group; GROUPS when a header comes next. */
-  private frame = 0;
+  /** The frame's next group; GROUPS when a header comes next. */
   private group = GROUPS;
-  private framesGathered = 0;
   private spinningFrames = 0;
 
   constructor(
     context: ReceiverContext,
     options: IsdbOptions,
     private readonly demodulator: TrackingDemodulator,
-    private readonly listener: SuperframeListener,
+    listener: SuperframeListener,
   ) {
     this.sync = new SyncProtection(options.frameSync, context.sink);
-    this.superframeSync = new SyncProtection(options.superframeSync, context.sink, {
-      title: 'Superframe sync',
-      acquired: 'superframe-locked',
-      lost: 'superframe-lost',
-    });
+    this.superframes = new SuperframeGatherer(context, options, this.sync, listener);
     this.carrier = new CarrierTracker(context, options, demodulator.symbols, demodulator.oscillator);
-    this.superframe = allocateSuperframe(context.workspace);
     this.capture = new FrameCapture(options.frameSync);
     this.demappers = new FourDemappers(options.frameSync);
   }
@@ -99,10 +87,8 @@ export class Framer {
   }
 
   private dropFrames(seconds: number): void {
-    this.superframeSync.abandon(seconds, 'there is no frame sync');
+    this.superframes.abandon(seconds);
     this.carrier.phase.reset();
-    this.framesGathered = 0;
-    this.listener.interrupt();
   }
 
   /** Like `follow`, it does one step, and returns false if it needs more symbols. */
@@ -137,6 +123,7 @@ export class Framer {
     this.carrier.skip(offset);
     this.carrier.start(estimate);
     this.spinningFrames = 0;
+    this.falseLock.clear();
     this.sync.found(this.demodulator.headSeconds);
     this.takeHeader();
     return true;
@@ -144,77 +131,72 @@ export class Framer {
 
   private follow(): boolean {
     const { demodulator, carrier } = this;
-    if (demodulator.symbols.length < (this.group === GROUPS ? HEADER_SYMBOLS : GROUP_SYMBOLS)) return false;
+    const { symbols, oscillator } = demodulator;
+    if (symbols.length < (this.group === GROUPS ? HEADER_SYMBOLS : GROUP_SYMBOLS)) return false;
     if (this.group < GROUPS) {
       carrier.takeGroup(
         this.group,
-        this.superframe.data,
-        this.frame * DATA_SYMBOLS + this.group * GROUP_BLOCKS * BLOCK_DATA_SYMBOLS,
+        this.superframes.superframe.data,
+        this.superframes.frame * DATA_SYMBOLS + this.group * GROUP_BLOCKS * BLOCK_DATA_SYMBOLS,
         demodulator.headSeconds,
       );
       this.group++;
       return true;
     }
+    if (this.spinningFrames >= SPINNING_FRAMES) return this.findPilotsAgain();
     carrier.peek(0, HEADER_SYMBOLS);
     const hit = this.demappers.findsAt(carrier.run, W1_START, W1) || this.demappers.findsAt(carrier.run, W2_START, W2);
     const wasLocked = this.sync.locked;
     this.sync.expect(hit, demodulator.headSeconds);
-    this.spinningFrames = hit && !(carrier.locked && headerStandsStill(carrier.run)) ? this.spinningFrames + 1 : 0;
-    if (this.sync.state !== 'search' && this.spinningFrames < SPINNING_FRAMES) {
+    this.spinningFrames = hit && !carrier.locked ? this.spinningFrames + 1 : 0;
+    if (this.sync.state !== 'search') {
       this.takeHeader(hit);
+      if (this.falseLock.findsCarrierElsewhere(symbols, HEADER_SYMBOLS, oscillator.turnsPerSymbol))
+        this.lose('the carrier has moved');
     } else if (wasLocked) {
-      this.abandon(demodulator.headSeconds, 'the carrier has moved');
+      this.lose('');
     } else {
       // The pilots vouched for the clock and the carrier, so only the frame is looked for again.
-      this.sync.abandon(demodulator.headSeconds, '');
       this.dropFrames(demodulator.headSeconds);
       this.start();
     }
     return true;
   }
 
+  /** Only the carrier is in doubt, so the frame sync stays, and its counter goes on deciding. */
+  private findPilotsAgain(): boolean {
+    const { symbols, oscillator } = this.demodulator;
+    if (symbols.length < CAPTURE_SYMBOLS) return false;
+    const estimate = this.pilots.find(symbols, symbols.head, oscillator.turnsPerSymbol);
+    if (estimate) this.carrier.start(estimate);
+    this.spinningFrames = 0;
+    return true;
+  }
+
+  private lose(reason: string): void {
+    this.superframes.countLost();
+    this.abandon(this.demodulator.headSeconds, reason);
+  }
+
   private takeHeader(hit = true): void {
-    const { demodulator, carrier, superframe } = this;
+    const { demodulator, carrier } = this;
     const seconds = demodulator.headSeconds;
+    carrier.peek(0, HEADER_SYMBOLS);
+    carrier.wordRotation = this.demappers.rotationOf(carrier.run) ?? carrier.wordRotation;
     const marked = carrier.takeHeader(seconds, demodulator.clock.meter.signalShare);
-    const header = carrier.run.i.subarray(0, HEADER_SYMBOLS);
     this.group = 0;
-    this.frame = (this.frame + 1) % FRAMES;
-    if (this.framesGathered === FRAMES) this.deliver(header, seconds);
-    if (hit) this.placeFrame(marked, seconds);
-    if (this.superframeSync.state === 'search' || this.frame !== this.framesGathered) return;
-    superframe.headers.set(header, this.frame * HEADER_SYMBOLS);
-    this.framesGathered++;
-  }
-
-  /** W2 marks the first frame. Only frames that are marked, or should be, count for or against the sync. */
-  private placeFrame(marked: boolean, seconds: number): void {
-    const { superframeSync } = this;
-    if (superframeSync.state !== 'search' && (marked || this.frame === 0))
-      superframeSync.expect(marked && this.frame === 0, seconds);
-    if (superframeSync.state !== 'search') return;
-    this.framesGathered = 0;
-    if (!marked) return;
-    this.frame = 0;
-    this.listener.interrupt();
-    superframeSync.found(seconds);
-  }
-
-  private deliver(nextHeader: ArrayLike<number>, seconds: number): void {
-    this.superframe.headers.set(nextHeader, FRAMES * HEADER_SYMBOLS);
-    this.framesGathered = 0;
-    if (this.sync.locked && this.superframeSync.locked) this.listener.push(this.superframe, seconds);
+    this.superframes.takeHeader(carrier.run.i.subarray(0, HEADER_SYMBOLS), hit ? marked : null, seconds);
   }
 
   /** The input may end with a superframe, or a few symbols short of it, which the codes can make up for. */
   private finishSuperframe(): void {
     const { symbols, headSeconds } = this.demodulator;
-    if (this.framesGathered < FRAMES || this.group < GROUPS - 1) return;
+    if (!this.superframes.inLastFrame || this.group < GROUPS - 1) return;
     if (this.group < GROUPS) {
       for (const rail of [symbols.i, symbols.q]) rail.fill(0, symbols.tail, symbols.head + GROUP_SYMBOLS);
       symbols.tail = symbols.head + GROUP_SYMBOLS;
       this.follow();
     }
-    this.deliver(new Int16Array(HEADER_SYMBOLS), headSeconds);
+    this.superframes.deliver(new Int16Array(HEADER_SYMBOLS), headSeconds);
   }
 }

@@ -9,22 +9,6 @@ const REACH_TURNS = 0.04;
 const WINDOW = HEADER_SYMBOLS / SUMMED_SYMBOLS;
 const HOP = WINDOW / 3;
 const DETECTION_RATIO = 17;
-/** A still header gives the signal's share of the power, 0.44 at −1 dB; one that spins gives about 0.1. */
-const LEAST_STILL_SHARE = 0.2;
-
-/**
- * Whether a derotated header keeps to one axis. With the carrier off by whole turns a block the pilots look right, and
- * only the header, which has no gaps, shows the fault.
- */
-export function headerStandsStill({ i, q }: Planar<Int16Array>): boolean {
-  let [real, imaginary, power] = [0, 0, 0];
-  for (let n = 0; n < HEADER_SYMBOLS; n++) {
-    real += i[n] * i[n] - q[n] * q[n];
-    imaginary += 2 * i[n] * q[n];
-    power += i[n] * i[n] + q[n] * q[n];
-  }
-  return Math.hypot(real, imaginary) > LEAST_STILL_SHARE * power;
-}
 
 /**
  * A first look at the carrier, good enough for the sync words to be found. The eighth power of a mix with 8PSK is lost

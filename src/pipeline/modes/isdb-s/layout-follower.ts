@@ -8,7 +8,7 @@ const LONGEST_LEAD = 2;
 /** From this far below its threshold on, some of a layer's packets pass, which shows at once which way up it is. */
 const READABLE_DB = 0.3;
 /** After so many superframes in which only BPSK was read, though more should be, the mirror is in doubt again. */
-const PATIENCE_SUPERFRAMES = 32;
+const MIRROR_TIMEOUT_SUPERFRAMES = 32;
 
 /**
  * Reads each superframe's TMCC, and decodes it under the right layout. Which that is during a change, and whether the
@@ -28,7 +28,7 @@ export class LayoutFollower {
   private history: Tmcc[] = [];
   private lead = LONGEST_LEAD;
   private mirrorGuess = false;
-  private puzzlingSuperframes = 0;
+  private unreadSuperframes = 0;
   private lastBytes = Buffer.alloc(0);
   private lastParsed: ReturnType<typeof parseTmcc> | null = null;
 
@@ -68,18 +68,18 @@ export class LayoutFollower {
         [this.best, this.spare, chosen] = [this.spare, this.best, { lead, inverted }];
     };
     for (const lead of distinct.slice(1)) attempt(lead, this.mirrorGuess);
-    const telling = (tmcc: Tmcc): number[] =>
+    const complexLayers = (tmcc: Tmcc): number[] =>
       [...tmcc.layers.keys()].filter((n) => tmcc.layers[n].scheme.modulation !== 'bpsk');
-    const shown = (): boolean =>
-      telling(history[chosen.lead]).some((n) => this.best.layers[n].failed < this.best.layers[n].packets);
+    const mirrorProven = (): boolean =>
+      complexLayers(history[chosen.lead]).some((n) => this.best.layers[n].failed < this.best.layers[n].packets);
     const readable = (lead: number): boolean =>
-      telling(history[lead]).some((n) => esn0Db > history[lead].layers[n].scheme.thresholdDb - READABLE_DB);
-    this.puzzlingSuperframes = !shown() && readable(chosen.lead) ? this.puzzlingSuperframes + 1 : 0;
-    if (this.puzzlingSuperframes > PATIENCE_SUPERFRAMES) this.inverted = null;
-    if (this.inverted === null && !shown())
+      complexLayers(history[lead]).some((n) => esn0Db > history[lead].layers[n].scheme.thresholdDb - READABLE_DB);
+    this.unreadSuperframes = !mirrorProven() && readable(chosen.lead) ? this.unreadSuperframes + 1 : 0;
+    if (this.unreadSuperframes > MIRROR_TIMEOUT_SUPERFRAMES) this.inverted = null;
+    if (this.inverted === null && !mirrorProven())
       for (const lead of distinct.filter(readable)) attempt(lead, !this.mirrorGuess);
 
-    if (shown()) this.inverted = this.mirrorGuess = chosen.inverted;
+    if (mirrorProven()) this.inverted = this.mirrorGuess = chosen.inverted;
     // Where Es/N0 says that nothing can be read, reading twice would only waste time. It may be wrong, so take turns.
     else if (this.inverted === null) this.mirrorGuess = !this.mirrorGuess;
     // What this change showed of the sender's lead serves for those that Reed-Solomon cannot see, of streams alone.

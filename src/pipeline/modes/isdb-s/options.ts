@@ -5,7 +5,7 @@ import { absolutePhaseSchema } from '../../sync/absolute-phase-options.js';
 import { protectionProperties } from '../../sync/protection.js';
 
 export const IsdbOptions = Group({
-  carrier: Group({ searchHz, bandwidthHz: bandwidthHz('as wide as the C/N allows') }),
+  carrier: Group({ searchHz, bandwidthHz: bandwidthHz('as wide as the C/N allows and the phase noise needs') }),
   frameSync: Group({
     capture: Choice(['header', 'repeat-w1', 'repeat-w2'], {
       default: 'header',
@@ -18,6 +18,8 @@ export const IsdbOptions = Group({
       description: 'At least this many of 20 bits find a word',
     }),
     r: Type.Integer({ minimum: 0, maximum: 4, default: 2, description: 'At most this many find its complement' }),
+    p2: Type.Optional(Type.Integer({ minimum: 16, maximum: 20, description: 'The same as p, for W2 alone; else p' })),
+    r2: Type.Optional(Type.Integer({ minimum: 0, maximum: 4, description: 'The same as r, for W3 alone; else r' })),
     ...protectionProperties(1, 8),
   }),
   superframeSync: Group(protectionProperties(0, 2)),

@@ -9,7 +9,7 @@ import {
   FRAME_SYMBOLS,
   HEADER_SYMBOLS,
   PILOT_BITS,
-  W1,
+  W1_SIGNS,
   W1_START,
   WORD_SYMBOLS,
 } from './format.js';
@@ -74,8 +74,7 @@ function headerFit(
   for (let n = 0; n < HEADER_SYMBOLS; n++) {
     const angle = 2 * Math.PI * (phaseTurns + turnsPerSymbol * (first + n));
     const along = i[start + first + n] * Math.cos(angle) + q[start + first + n] * Math.sin(angle);
-    const bitsLeft = W1_START + WORD_SYMBOLS - 1 - n;
-    fit += n >= W1_START && bitsLeft >= 0 ? along * (1 - 2 * ((W1 >> bitsLeft) & 1)) : Math.abs(along);
+    fit += n >= W1_START && n < W1_START + WORD_SYMBOLS ? along * W1_SIGNS[n - W1_START] : Math.abs(along);
   }
   return fit;
 }

@@ -7,7 +7,7 @@ import { plotPoints } from '../../dsp/planar.js';
 import type { ModeReceiver, ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
 import { INTERRUPTED } from '../../sync/protection.js';
-import { ROLL_OFF, SLOT_SYMBOLS } from './format.js';
+import { FRAMES, ROLL_OFF, SLOT_SYMBOLS } from './format.js';
 import { Framer, SYMBOLS_KEPT } from './framer.js';
 import { HeaderSearch } from './header-search.js';
 import { LayoutFollower } from './layout-follower.js';
@@ -21,6 +21,8 @@ export interface IsdbPayload {
   /** TMCC words in all, those beyond repair, and those that made no sense. */
   tmccWords: { received: number; failed: number; rejected: number };
   captures: { total: number; false: number };
+  /** The rotation by the axis and the sign of W1, which is used while the absolute phase is unknown. */
+  wordDegrees: number | null;
   superframeSync: SyncCounters;
   layers: LayerStatus[];
   streams: StreamStatus[];
@@ -54,6 +56,7 @@ export class IsdbReceiver implements ModeReceiver {
     this.router = new StreamRouter(context);
     this.framer = new Framer(context, options, this.demodulator, {
       push: (superframe, seconds) => this.takeSuperframe(superframe, seconds),
+      lost: (frames) => this.router.countLost(frames),
       interrupt: () => this.layout.interrupt(),
     });
   }
@@ -87,7 +90,8 @@ export class IsdbReceiver implements ModeReceiver {
       tmcc: router.tmcc && describeTmcc({ ...router.tmcc, emergency: layout.announced?.emergency ?? false }),
       tmccWords: { ...layout.words },
       captures: { ...framer.captures },
-      superframeSync: framer.superframeSync.counters(),
+      wordDegrees: frame ? 45 * framer.carrier.wordRotation : null,
+      superframeSync: framer.superframes.sync.counters(),
       layers: router.layerCounters(frame),
       streams: router.streamCounters(),
     };
@@ -111,7 +115,7 @@ export class IsdbReceiver implements ModeReceiver {
     return {
       groups: tmcc.layers.map(({ scheme, slots }) => ({
         label: scheme.name,
-        points: plotPoints(this.framer.superframe.data, (end += slots * SLOT_SYMBOLS), SYMBOL_SCALE),
+        points: plotPoints(this.framer.superframes.superframe.data, (end += slots * SLOT_SYMBOLS), SYMBOL_SCALE),
       })),
     };
   }
@@ -119,5 +123,6 @@ export class IsdbReceiver implements ModeReceiver {
   private takeSuperframe(superframe: Superframe, seconds: number): void {
     const decoded = this.layout.decode(superframe, seconds, this.demodulator.clock.meter.esn0Db ?? Infinity);
     if (decoded) this.router.push(decoded.tmcc, decoded.reading, seconds);
+    else this.router.countLost(FRAMES);
   }
 }

@@ -61,6 +61,20 @@ export class StreamRouter {
     for (const route of this.routes) this.deliver(route, reading);
   }
 
+  /** Frames that could not be decoded at all fail with all their packets: by the last layout, or else one a slot. */
+  countLost(frames: number): void {
+    const fail = (counters: { packets: number; failed: number }, slots: number[]): void => {
+      counters.packets += frames * slots.length;
+      counters.failed += frames * slots.length;
+    };
+    const layerSlots = this.tmcc ? sentSlots(this.tmcc.layers) : [];
+    layerSlots.forEach((slots, layer) => fail(this.layers[layer].counters, slots));
+    for (const { counters, slots } of this.routes) fail(counters, slots);
+    const packets = frames * (this.tmcc ? layerSlots.flat().length : SLOTS);
+    this.totals.blocks += packets;
+    this.totals.failed += packets;
+  }
+
   streams(): StreamInfo[] {
     return this.routes.map(({ stream }) => stream);
   }

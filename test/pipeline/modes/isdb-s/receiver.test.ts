@@ -196,6 +196,55 @@ it.each(
   expect(missing(link.numbers())).toBeLessThanOrEqual(8 * 16);
 });
 
+describe('the rotation', () => {
+  const NEVER = { hits: 10000 };
+  const NO_DETECTORS = { absolutePhase: { fast: NEVER, sure: NEVER } };
+
+  it('is chosen by the detectors, without which a slip costs the rest of its frame', () => {
+    const [withDetectors, without] = [{}, NO_DETECTORS].map((options) => {
+      const link = linkOf('tc8psk-2/3:48', { options, channel: { esn0Db: 14 } });
+      // The link starts 2.96 frames in, so the slips come a tenth into a frame.
+      link.run(2 + 0.14 / 8);
+      for (const degrees of [45, 180, -90]) {
+        link.channel.phaseDegrees += degrees;
+        link.run(1);
+      }
+      link.run(1);
+      expect(link.status().sync.losses).toBe(0);
+      return missing(link.numbers()) / (3 * 8 * 48);
+    });
+    expect(withDetectors).toBeLessThan(0.25);
+    expect(without).toBeGreaterThan(0.75);
+  });
+
+  it.each([0, 45, 90, 135, 180, 225, 270, 315])('falls back on the axis and sign of W1, at %d°', (phaseDegrees) => {
+    const link = linkOf('tc8psk-2/3:48', { options: NO_DETECTORS, channel: { esn0Db: 25, phaseDegrees } });
+    link.run(2);
+    expect(link.numbers()).toHaveLength(8 * 48);
+    expect(link.status().absolutePhase.state).toBe('unknown');
+  });
+});
+
+it.each([
+  ['a fade that the frame sync rides out', 0.6, 0],
+  ['one that it does not', 3, 1],
+])('counts the packets lost in lock to %s', (_, superframes, losses) => {
+  const link = linkOf('tc8psk-2/3:48');
+  link.run(3);
+  link.channel.esn0Db = -20;
+  link.run(superframes);
+  const failedInFade = link.status().fec.failed;
+  link.channel.esn0Db = 12;
+  link.run(4);
+  const { fec, sync, payload } = link.status();
+  expect(sync.losses).toBe(losses);
+  expect(payload.streams[0].failed).toBe(fec.failed);
+  expect(fec.blocks - fec.failed).toBe(link.numbers().length);
+  // The fade begins three frames into a superframe, and sync is lost eight frames later.
+  if (losses > 0) expect(failedInFade).toBeGreaterThanOrEqual((3 + 7) * 48);
+  else expect(fec.failed).toBe(missing(link.numbers()));
+});
+
 describe('changes on air', () => {
   const [first, second] = [layoutOf('tc8psk-2/3:44,bpsk-1/2:4'), layoutOf('tc8psk-2/3:24,qpsk-7/8:24', { change: 1 })];
 
