@@ -3,7 +3,7 @@ import { printable } from '../common/text.js';
 import { formatHertz } from '../common/units.js';
 import { refuseOtherFormat, type Tuning } from './source.js';
 
-export const LOWEST_RATE = 2e6;
+const LOWEST_RATE = 2e6;
 export const HIGHEST_RATE = 20e6;
 const [LOWEST_FREQUENCY, HIGHEST_FREQUENCY] = [1e6, 6e9];
 const FILTERS_HZ = [1.75, 2.5, 3.5, 5, 5.5, 6, 7, 8, 9, 10, 12, 14, 15, 20, 24, 28].map((megahertz) => megahertz * 1e6);
@@ -30,13 +30,15 @@ export interface HackRfSettings {
 
 function parseGain(text = 'auto'): HackRfGain {
   const refusal = new UsageError(
-    `"${printable(text)}" is not a gain for a HackRF. Give 0 to 102 dB, or the stages as in lna=24,vga=20,amp=on (lna 0 to 40, vga 0 to 62).`,
+    `"${printable(text)}" is not a gain for a HackRF. Give 0 to 102 dB, max, or the stages as in lna=24,vga=20,amp=on (lna 0 to 40, vga 0 to 62).`,
   );
   const achieved = (stage: keyof typeof STAGES, decibels: number): number => {
     if (!(decibels >= 0 && decibels <= STAGES[stage].highest)) throw refusal;
     return decibels - (decibels % STAGES[stage].step);
   };
   if (text.toLowerCase() === 'auto') return DEFAULT_GAIN;
+  // The amplifier is easily burnt out, so it is on only when asked for by name.
+  if (text.toLowerCase() === 'max') return { lna: STAGES.lna.highest, vga: STAGES.vga.highest, amp: false };
   const total = /^(\d+(?:\.\d+)?)\s*(?:dB)?$/i.exec(text);
   if (total) {
     // The first stage sets the noise figure, so it takes its share first.

@@ -1,7 +1,9 @@
+import { UsageError } from '../common/errors.js';
 import { printable } from '../common/text.js';
-import { formatGain, hackRfSettings, HIGHEST_RATE, LOWEST_RATE } from './hackrf-settings.js';
+import { formatGain, hackRfSettings, HIGHEST_RATE } from './hackrf-settings.js';
+import { LastSent } from './last-sent.js';
 import { describeRadio, type SampleSink, type SourceInfo, type Tuning } from './source.js';
-import { RadioFault } from './usb/faults.js';
+import { libusbCode, RadioFault } from './usb/faults.js';
 import type { UsbLink } from './usb/link.js';
 import type { RadioSession, UsbDriver } from './usb/radio.js';
 
@@ -16,6 +18,7 @@ const REQUEST = {
   lna: 19,
   vga: 20,
   antennaPower: 23,
+  syncMode: 29,
   state: 41,
 };
 const [OFF, RECEIVE] = [0, 1];
@@ -30,6 +33,7 @@ function words(...values: number[]): Buffer {
 }
 
 class HackRfSession implements RadioSession {
+  private readonly sent = new LastSent();
   private firmware = '';
 
   constructor(
@@ -43,23 +47,26 @@ class HackRfSession implements RadioSession {
     this.firmware = printable((await link.ask(REQUEST.version, 255)).toString().replaceAll('\0', ''));
     await link.send(REQUEST.mode, OFF);
     await link.send(REQUEST.sampleRate, 0, 0, words(Math.round(sampleRate / crystalRatio), 1));
+    // The last program may have left it waiting for a trigger.
+    await this.sendIfKnown(REQUEST.syncMode, OFF);
     const info = await this.tune(tuning);
-    await link.send(REQUEST.antennaPower, Number(biasTee));
+    if (!(await this.sendIfKnown(REQUEST.antennaPower, Number(biasTee))) && biasTee)
+      throw new UsageError(
+        'This HackRF has no bias tee. Leave --bias-tee out, and power the amplifier in another way.',
+      );
     return info;
   }
 
   async tune(tuning: Tuning): Promise<SourceInfo> {
-    const { link } = this;
+    const { link, sent } = this;
     const { frequency, sampleRate, filterHz, gain, crystalRatio } = hackRfSettings(tuning);
     const asked = Math.round(frequency / crystalRatio);
-    await link.send(REQUEST.filter, filterHz & 0xffff, filterHz >>> 16);
-    await link.send(REQUEST.frequency, 0, 0, words(Math.floor(asked / 1e6), asked % 1e6));
-    await link.send(REQUEST.amplifier, Number(gain.amp));
-    for (const stage of ['lna', 'vga'] as const) {
-      const [accepted] = await link.ask(REQUEST[stage], 1, gain[stage]);
-      if (!accepted)
-        throw new RadioFault(`The HackRF refused ${gain[stage]} dB of ${stage.toUpperCase()} gain. Try less.`);
-    }
+    const megahertzAndHertz = words(Math.floor(asked / 1e6), asked % 1e6);
+    await sent.update('filter', filterHz, () => link.send(REQUEST.filter, filterHz & 0xffff, filterHz >>> 16));
+    await sent.update('frequency', asked, () => link.send(REQUEST.frequency, 0, 0, megahertzAndHertz));
+    await sent.update('amp', gain.amp, () => link.send(REQUEST.amplifier, Number(gain.amp)));
+    for (const stage of ['lna', 'vga'] as const)
+      await sent.update(stage, gain[stage], () => this.setGain(stage, gain[stage]));
     const name = `HackRF ${this.serial}, firmware ${this.firmware}`;
     return describeRadio(name, { format: 'cs8', sampleRate, frequency, gain: formatGain(gain) });
   }
@@ -67,35 +74,55 @@ class HackRfSession implements RadioSession {
   async stream(sink: SampleSink, stop: AbortSignal): Promise<void> {
     const { link } = this;
     await link.send(REQUEST.mode, RECEIVE);
-    let overruns = 0;
-    const countOverruns = async (): Promise<void> => {
-      const total = (await link.ask(REQUEST.state, 40)).readUInt32LE(16);
-      if (total > overruns) sink.overrun(total - overruns);
-      overruns = total;
-    };
-    // A radio that has gone is noticed by its samples, not here.
-    const timer =
-      link.device.deviceDescriptor.bcdDevice >= FIRST_RELEASE_WITH_STATE
-        ? setInterval(() => void countOverruns().catch(() => undefined), OVERRUN_POLL_MS)
-        : undefined;
-    await link.stream(TRANSFER_BYTES, sink, stop).finally(() => clearInterval(timer));
+    const streaming = link.stream(TRANSFER_BYTES, sink, stop);
+    if (link.device.deviceDescriptor.bcdDevice < FIRST_RELEASE_WITH_STATE) return streaming;
+    // The radio overruns until the transfers are queued, which they now are. The count starts from there.
+    let overruns = Infinity;
+    const countOverruns = (): void =>
+      void link
+        .ask(REQUEST.state, 40)
+        .then((state) => {
+          const total = state.readUInt32LE(16);
+          if (total > overruns) sink.overrun(total - overruns);
+          overruns = total;
+        })
+        // A radio that has gone is noticed by its samples, not here.
+        .catch(() => undefined);
+    countOverruns();
+    const timer = setInterval(countOverruns, OVERRUN_POLL_MS);
+    await streaming.finally(() => clearInterval(timer));
   }
 
   async switchOff(): Promise<void> {
     for (const request of [REQUEST.mode, REQUEST.antennaPower, REQUEST.amplifier])
       await this.link.send(request, OFF).catch(() => undefined);
   }
+
+  private async setGain(stage: 'lna' | 'vga', decibels: number): Promise<void> {
+    const [accepted] = await this.link.ask(REQUEST[stage], 1, decibels);
+    if (!accepted) throw new RadioFault(`The HackRF refused ${decibels} dB of ${stage.toUpperCase()} gain. Try less.`);
+  }
+
+  /** False if the radio stalls the request, as old firmware does, and a Jawbreaker or a rad1o for antenna power. */
+  private async sendIfKnown(request: number, value: number): Promise<boolean> {
+    try {
+      await this.link.send(request, value);
+      return true;
+    } catch (error) {
+      if (libusbCode(error) === 'STALL') return false;
+      throw error;
+    }
+  }
 }
 
 export const HACKRF: UsbDriver = {
   type: 'hackrf',
   title: 'HackRF',
-  vendor: 0x1d50,
-  products: [0x6089, 0x604b, 0xcc15],
+  productsByVendor: { 0x1d50: [0x6089, 0x604b, 0xcc15] },
   rates: {
     radio: 'a HackRF',
     highest: HIGHEST_RATE,
-    choose: (wanted) => [LOWEST_RATE, 4e6, 8e6, 10e6].find((rate) => rate >= wanted) ?? HIGHEST_RATE,
+    choose: (wanted) => [2e6, 4e6, 8e6, 10e6].find((rate) => rate >= wanted) ?? HIGHEST_RATE,
   },
   check: (tuning) => void hackRfSettings(tuning),
   /** Without the 16 zeros that most serials start with. */

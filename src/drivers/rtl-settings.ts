@@ -4,14 +4,16 @@ import { printable } from '../common/text.js';
 import { formatHertz } from '../common/units.js';
 import { refuseOtherFormat, type RateLimits, type Tuning } from './source.js';
 
-const CRYSTAL_HZ = 28.8e6;
 const HIGHEST_RATE = 3.2e6;
 /** Above this the chip tends to drop samples. */
 const HIGHEST_SAFE_RATE = 2.56e6;
 const DEFAULT_RATE = 2.4e6;
 const LOWEST_FREQUENCY = 500e3;
+/** Below this, it takes an upconverter or direct sampling. */
+export const LOWEST_TUNER_FREQUENCY = 24e6;
 /** The correction register has 14 bits, in units of 2⁻²⁴. */
 const LARGEST_PPM = 488;
+/** The most that may be asked for. A tuner gives the nearest that it has. */
 const HIGHEST_GAIN_DB = 52.5;
 
 export const RTL_RATES: RateLimits = {
@@ -24,7 +26,12 @@ export const RTL_RATES: RateLimits = {
     HIGHEST_RATE,
 };
 
-export interface RtlSettings {
+interface TunerLimits {
+  highestFrequency: number;
+  lowestGainDb: number;
+}
+
+interface RtlSettings {
   frequency: number;
   sampleRate: number;
   /** Null for the tuner's automatic gain. */
@@ -33,21 +40,18 @@ export interface RtlSettings {
   biasTee: boolean;
 }
 
-/** The chip divides its crystal by a ratio with 20 bits after the point, which is rounded down. */
-export function achievedRate(askedRate: number): number {
-  const scaledCrystal = CRYSTAL_HZ * 2 ** 20;
-  return scaledCrystal / Math.floor(scaledCrystal / askedRate);
-}
-
-function parseGain(text = 'auto'): number | null {
+function parseGain(lowestDb: number, text = 'auto'): number | null {
   if (/^(auto|agc)$/i.test(text)) return null;
-  const decibels = Number(/^(\d+(?:\.\d+)?)\s*(?:dB)?$/i.exec(text)?.[1]);
-  if (decibels <= HIGHEST_GAIN_DB) return decibels;
-  throw new UsageError(`"${printable(text)}" is not a gain for an RTL-SDR. Give 0 to ${HIGHEST_GAIN_DB} dB, or auto.`);
+  if (/^max$/i.test(text)) return HIGHEST_GAIN_DB;
+  const decibels = Number(/^(-?\d+(?:\.\d+)?)\s*(?:dB)?$/i.exec(text)?.[1]);
+  if (decibels >= lowestDb && decibels <= HIGHEST_GAIN_DB) return decibels;
+  throw new UsageError(
+    `"${printable(text)}" is not a gain for an RTL-SDR. Give ${lowestDb} to ${HIGHEST_GAIN_DB} dB, or auto, or max.`,
+  );
 }
 
 /** The settings that an RTL-SDR will take for this tuning, or a UsageError. */
-export function rtlSettings(tuning: Tuning, highestFrequency: number): RtlSettings {
+export function rtlSettings(tuning: Tuning, { highestFrequency, lowestGainDb }: TunerLimits): RtlSettings {
   const { frequency, gain, ppm = 0, biasTee = false } = tuning;
   const sampleRate = Math.round(tuning.sampleRate ?? DEFAULT_RATE);
   refuseOtherFormat('An RTL-SDR', 'cu8', tuning);
@@ -64,5 +68,5 @@ export function rtlSettings(tuning: Tuning, highestFrequency: number): RtlSettin
   }
   if (Math.abs(ppm) > LARGEST_PPM)
     throw new UsageError(`An RTL-SDR cannot correct ${ppm} ppm. Give a figure within ±${LARGEST_PPM}.`);
-  return { frequency: Math.round(frequency), sampleRate, gainDb: parseGain(gain), ppm, biasTee };
+  return { frequency: Math.round(frequency), sampleRate, gainDb: parseGain(lowestGainDb, gain), ppm, biasTee };
 }

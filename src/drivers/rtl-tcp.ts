@@ -5,16 +5,28 @@ import { codeOf, messageOf, UsageError } from '../common/errors.js';
 import { printable } from '../common/text.js';
 import { roundTo } from '../common/units.js';
 import { PipeReader, type ByteReader } from './byte-reader.js';
-import { achievedRate, RTL_RATES, rtlSettings } from './rtl-settings.js';
+import { LastSent } from './last-sent.js';
+import { LOWEST_TUNER_FREQUENCY, RTL_RATES, rtlSettings } from './rtl-settings.js';
+import { achievedRate } from './rtl/rtl2832u.js';
+import { nearestGain, TUNERS_BY_NUMBER, type TunerModel } from './rtl/tuners.js';
 import { describeRadio, type SampleSink, type Source, type SourceInfo, type Tuning } from './source.js';
 
 const DEFAULT_PORT = 1234;
 const MAGIC = 'RTL0';
 const GREETING_BYTES = 12;
-const COMMAND = { frequency: 1, sampleRate: 2, manualGain: 3, gain: 4, ppm: 5, digitalAgc: 8, biasTee: 14 };
-const TUNERS = ['unknown', 'E4000', 'FC0012', 'FC0013', 'FC2580', 'R820T', 'R828D'];
-/** Of the E4000, which reaches furthest. */
-const HIGHEST_FREQUENCY = 2.2e9;
+const COMMAND = {
+  frequency: 1,
+  sampleRate: 2,
+  manualGain: 3,
+  gain: 4,
+  ppm: 5,
+  testMode: 7,
+  digitalAgc: 8,
+  directSampling: 9,
+  biasTee: 14,
+};
+/** Of all tuners, since the server's is not known before it answers. */
+const LIMITS = { highestFrequency: 2.2e9, lowestGainDb: -9.9 };
 /** For the connection, and again for the greeting. */
 const ANSWER_MS = 2000;
 /** The server stops reading commands as soon as it cannot send, so the last one needs a head start on the close. */
@@ -36,7 +48,8 @@ export class RtlTcp implements Source {
   private readonly port: number;
   private readonly address: string;
   private connection: { socket: Socket; reader: ByteReader } | null = null;
-  private tuner = '';
+  private tuner?: TunerModel;
+  private sent = new LastSent();
   private powered = false;
 
   /** Takes HOST or HOST:PORT. */
@@ -52,11 +65,11 @@ export class RtlTcp implements Source {
   }
 
   check(tuning: Tuning): void {
-    rtlSettings(tuning, HIGHEST_FREQUENCY);
+    rtlSettings(tuning, LIMITS);
   }
 
   async open(tuning: Tuning): Promise<SourceInfo> {
-    const { sampleRate, ppm, biasTee } = rtlSettings(tuning, HIGHEST_FREQUENCY);
+    const { frequency, sampleRate, ppm, biasTee } = rtlSettings(tuning, LIMITS);
     const socket = connect({ host: this.host, port: this.port, noDelay: true });
     const reader = new PipeReader(socket);
     this.connection = { socket, reader };
@@ -65,6 +78,10 @@ export class RtlTcp implements Source {
       throw new Error(`Cannot reach rtl_tcp at ${this.address}: ${fault}.`);
     });
     await this.readGreeting(reader);
+    this.sent = new LastSent();
+    // The server keeps the last client's modes. Leaving direct sampling resets the IF filter, so the rate comes after.
+    this.send(COMMAND.testMode, 0);
+    if (frequency >= LOWEST_TUNER_FREQUENCY) this.send(COMMAND.directSampling, 0);
     this.send(COMMAND.sampleRate, sampleRate);
     this.send(COMMAND.ppm, Math.round(ppm));
     this.send(COMMAND.digitalAgc, 0);
@@ -73,17 +90,22 @@ export class RtlTcp implements Source {
     return this.retune(tuning);
   }
 
-  retune(tuning: Tuning): Promise<SourceInfo> {
-    const { frequency, sampleRate, gainDb, ppm } = rtlSettings(tuning, HIGHEST_FREQUENCY);
+  async retune(tuning: Tuning): Promise<SourceInfo> {
+    const { tuner, sent } = this;
+    const { frequency, sampleRate, ppm, gainDb: askedDb } = rtlSettings(tuning, LIMITS);
     // The protocol takes whole ppm, and half of one is 850 Hz at 1.7 GHz.
-    this.send(COMMAND.frequency, Math.round(frequency / (1 + (ppm - Math.round(ppm)) / 1e6)));
-    this.send(COMMAND.manualGain, Number(gainDb !== null));
-    if (gainDb !== null) this.send(COMMAND.gain, Math.round(10 * gainDb));
-    const gain = gainDb === null ? 'auto' : String(roundTo(gainDb, 1));
-    const name = `rtl_tcp at ${this.address} (${this.tuner} tuner)`;
-    return Promise.resolve(
-      describeRadio(name, { format: 'cu8', sampleRate: achievedRate(sampleRate), frequency, gain }),
-    );
+    const askedHz = Math.round(frequency / (1 + (ppm - Math.round(ppm)) / 1e6));
+    // The server passes any figure on, and an E4000 ignores one that it does not have.
+    const gainDb = askedDb === null ? null : tuner ? nearestGain(tuner, askedDb) : roundTo(askedDb, 1);
+    await sent.update('frequency', askedHz, () => this.send(COMMAND.frequency, askedHz));
+    // Sent again, this would drop the gain to its lowest for a moment.
+    await sent.update('manual', gainDb !== null, () => this.send(COMMAND.manualGain, Number(gainDb !== null)));
+    await sent.update('gain', gainDb, () => {
+      if (gainDb !== null) this.send(COMMAND.gain, Math.round(10 * gainDb));
+    });
+    const name = `rtl_tcp at ${this.address} (${tuner?.name ?? 'unknown'} tuner)`;
+    const gain = String(gainDb ?? 'auto');
+    return describeRadio(name, { format: 'cu8', sampleRate: achievedRate(sampleRate), frequency, gain });
   }
 
   async stream(sink: SampleSink, stop: AbortSignal): Promise<void> {
@@ -115,7 +137,7 @@ export class RtlTcp implements Source {
         `${this.address} sent no greeting, so it is not an rtl_tcp server, or it is busy with another client. Check the port, and stop other clients.`,
       );
     }
-    this.tuner = TUNERS[greeting.readUInt32BE(4)] ?? TUNERS[0];
+    this.tuner = TUNERS_BY_NUMBER[greeting.readUInt32BE(4)];
   }
 
   private send(command: number, value: number): void {

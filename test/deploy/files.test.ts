@@ -1,6 +1,7 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
+import { USB_DRIVERS } from '../../src/drivers/index.js';
 import { checkStation } from '../../src/service/station.js';
 import { lacks } from '../support/fixtures.js';
 import { dockerInstructions, readText, readYaml, succeed } from './support.js';
@@ -45,14 +46,31 @@ it('gives the Docker build every file that it copies', () => {
   expect([...new Set(copies.flatMap(([, args]) => args.split(' ').slice(0, -1)))].sort()).toEqual(allowed.sort());
 });
 
-it('has a udev rule for every radio', () => {
-  const rules = readText('config/60-phaselock.rules').matchAll(
-    /^SUBSYSTEM.*idVendor}=="(\w+)".*idProduct}=="([\w|]+)".*GROUP="plugdev"/gm,
-  );
-  const ids = [...rules].flatMap(([, vendor, products]) =>
-    products.split('|').map((product) => `${vendor}:${product}`),
-  );
-  expect(ids).toEqual(['0bda:2832', '0bda:2838', '1d50:6089', '1d50:604b', '1d50:cc15']);
+describe('the udev rules', () => {
+  const rules = readText('config/60-phaselock.rules');
+  const idsIn = (text) =>
+    [...text.matchAll(/^[^#\n]*idVendor}=="(\w+)".*idProduct}=="([\w|]+)"/gm)].flatMap(([, vendor, products]) =>
+      products.split('|').map((product) => `${vendor}:${product}`),
+    );
+
+  it('name every radio that the drivers know', () => {
+    const hex = (id) => Number(id).toString(16).padStart(4, '0');
+    const known = USB_DRIVERS.flatMap(({ productsByVendor }) => Object.entries(productsByVendor)).flatMap(
+      ([vendor, products]) => products.map((product) => `${hex(vendor)}:${hex(product)}`),
+    );
+    expect(idsIn(rules).sort()).toEqual(known.sort());
+  });
+
+  it.skipIf(lacks('rtl_sdr'))("name every dongle that Debian's rtl_sdr knows", () => {
+    const folder = '/lib/udev/rules.d';
+    const debians = idsIn(readText(`${folder}/${readdirSync(folder).find((name) => name.includes('librtlsdr'))}`));
+    expect(debians).toHaveLength(42);
+    expect(idsIn(rules)).toEqual(expect.arrayContaining(debians));
+  });
+
+  it('lose nothing else with the line that names plugdev', () => {
+    expect(rules.match(/^[^#\n]*plugdev.*/gm)).toEqual(['GROUP="plugdev"']);
+  });
 });
 
 it('names no registry in the lock file', () => {

@@ -1,30 +1,15 @@
 // Both radios through real libusb. What they were set to comes from the emulator, which reads their registers.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { NO_EMULATOR, NOISE, noiseFile, phaselock, scratchFolder, serve } from '../support/cli.js';
+import { NO_EMULATOR, scratchFolder, serve } from '../support/cli.js';
 import { createGenerator } from '../support/link.js';
-
-const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
-
-async function record(radio, flags, faults = []) {
-  const folder = scratchFolder();
-  const emulate = [radio, noiseFile(), '--report', join(folder, 'radio.json'), ...faults];
-  const result = await phaselock(['record', radio, '--out', join(folder, 'x.sigmf-data'), ...flags.split(' ')], {
-    emulate,
-  });
-  expect(result, result.stderr).toMatchObject({ status: 0 });
-  const { global, captures } = readJson(join(folder, 'x.sigmf-meta'));
-  const samples = readFileSync(join(folder, 'x.sigmf-data'));
-  expect(samples.equals(Buffer.alloc(samples.length, NOISE))).toBe(true);
-  const reported = { sampleRate: global['core:sample_rate'], frequency: captures[0]['core:frequency'] };
-  return { ...readJson(join(folder, 'radio.json')), reported, bytes: samples.length };
-}
+import { readJson, record, tryRecording } from './emulated-recording.js';
 
 describe.skipIf(NO_EMULATOR)('an emulated HackRF', () => {
   it('takes every setting, delivers byte for byte, and is left off', async () => {
     const flags = '--frequency 2400.123456M --sample-rate 8M --gain lna=32,vga=14,amp=on --bias-tee --seconds 0.3';
-    const { settings, settingsAtExit, mostTransfersQueued, bytes } = await record('hackrf', flags, ['--kernel-driver']);
+    const { settings, settingsAtExit, registers, ...report } = await record('hackrf', flags, ['--kernel-driver']);
     expect(settings).toEqual({
       receiving: true,
       frequency: 2_400_123_456,
@@ -35,8 +20,9 @@ describe.skipIf(NO_EMULATOR)('an emulated HackRF', () => {
       amp: true,
       biasTee: true,
     });
-    expect(bytes).toBe(4.8e6);
-    expect(mostTransfersQueued).toBeGreaterThanOrEqual(4);
+    expect(registers.waitsForTrigger).toBe(false);
+    expect(report.bytes).toBe(4.8e6);
+    expect(report.mostTransfersQueued).toBeGreaterThanOrEqual(4);
     expect(settingsAtExit).toMatchObject({ receiving: false, amp: false, biasTee: false });
   });
 
@@ -45,17 +31,27 @@ describe.skipIf(NO_EMULATOR)('an emulated HackRF', () => {
     expect(settings).toMatchObject({ frequency: 999_980_000, sampleRate: 1_999_960, amp: false, biasTee: false });
     expect(reported).toEqual({ frequency: 1e9, sampleRate: 2e6 });
   });
+
+  it.each(['jawbreaker', 'rad1o'])('opens as a %s, which has no bias tee', async (radio) => {
+    const { settings } = await record(radio, '--frequency 137.9M --gain max --seconds 0.01');
+    expect(settings).toMatchObject({ frequency: 137.9e6, lna: 40, vga: 62, amp: false });
+  });
+
+  it('says so if a bias tee that it lacks is asked for', async () => {
+    const result = await tryRecording('jawbreaker', '--frequency 137.9M --bias-tee --seconds 0.01');
+    expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining('has no bias tee') });
+  });
 });
 
 describe.skipIf(NO_EMULATOR)('an emulated RTL-SDR', () => {
   it("is taken from the kernel's driver, takes every setting, and delivers byte for byte", async () => {
     const flags = '--frequency 1694.1M --sample-rate 2.4M --gain 30 --bias-tee --seconds 0.9';
     const { settings, settingsAtExit, reported, ...report } = await record('rtl-sdr', flags, ['--kernel-driver']);
-    // 9 steps of 2.3 dB and 8 of 1.2 dB are 30.3 dB.
+    // The nearest gain is 29.7 dB.
     expect(settings).toMatchObject({
       sampleRate: 2.4e6,
       automaticGain: false,
-      lnaStep: 9,
+      lnaStep: 8,
       mixerStep: 8,
       biasTee: true,
     });
@@ -81,9 +77,9 @@ describe.skipIf(NO_EMULATOR)('an emulated RTL-SDR', () => {
 
 describe.skipIf(NO_EMULATOR).each([
   { radio: 'hackrf', format: 'cs8', sampleRate: 2e6, gain: 'lna=8,vga=6,amp=off', stages: { lna: 8, vga: 6 } },
-  { radio: 'rtl-sdr', format: 'cu8', sampleRate: 1.024e6, gain: '7', stages: { lnaStep: 2, mixerStep: 2 } },
+  { radio: 'rtl-sdr', format: 'cu8', sampleRate: 1.024e6, gain: '7.7', stages: { lnaStep: 3, mixerStep: 2 } },
 ])('the daemon with an emulated $radio', ({ radio, format, sampleRate, gain, stages }) => {
-  const SIGNAL = ['--mode', 'dsr', '--symbol-rate', '102.4k', '--frequency', '1694.1M'];
+  const SIGNAL = `--mode dsr --symbol-rate 102.4k --frequency 1694.1M --sample-rate ${sampleRate}`.split(' ');
 
   async function start({ carrierOffsetHz = -sampleRate / 4, flags = [], faults = [] }) {
     const folder = scratchFolder();
@@ -103,7 +99,7 @@ describe.skipIf(NO_EMULATOR).each([
     return { ...daemon, finish, patch: (body) => daemon.request('/api/v1/receivers/main', 'PATCH', body) };
   }
 
-  it("picks a rate, tunes beside a narrow signal, and reports the carrier from the signal's frequency", async () => {
+  it("tunes beside a narrow signal, and reports the carrier from the signal's frequency", async () => {
     const daemon = await start({ flags: ['--bias-tee'] });
     const { source, signal } = await daemon.until(({ state, sync }) => state === 'locked' && sync.hits > 200);
     const { settings, settingsAtExit } = await daemon.finish();

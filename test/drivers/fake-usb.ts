@@ -44,8 +44,6 @@ class FakeRadio {
     done();
   }
 
-  setAutoDetachKernelDriver() {}
-
   getStringDescriptor(index, done) {
     done(undefined, this.strings[index - 1]);
   }
@@ -116,18 +114,32 @@ export class FakeHackRf extends FakeRadio {
 }
 
 export class FakeRtlSdr extends FakeRadio {
-  constructor({ port = 1, serial = '00000001', tunerAddress = 0x34, branding = ['Realtek', 'RTL2838UHIDIR'] } = {}) {
+  locks = true;
+  trimOnWire = 0;
+
+  constructor({
+    port = 1,
+    serial = '00000001',
+    tunerAddress = 0x34,
+    tunerId = 0x69,
+    branding = ['Realtek', 'RTL2838UHIDIR'],
+  } = {}) {
     super({ idVendor: 0x0bda, idProduct: 0x2838 }, port, [...branding, serial]);
-    this.tunerAddress = tunerAddress;
+    Object.assign(this, { tunerAddress, tunerId });
   }
 
   answer(_request, value, index, length) {
     const reply = Buffer.alloc(length);
     const isI2c = index >> 8 === 6;
     if (isI2c && value !== this.tunerAddress) return null;
-    // The chip's id, and a synthesiser in lock.
-    if (isI2c && length > 0) reply.set([0x69, 0, 2, 0, 4]);
+    // The tuner's id, its PLL's lock, and its filter's calibration, each lowest bit first.
+    if (isI2c && length > 0) reply.set([this.tunerId, 0, this.locks ? 2 : 0, 0, this.trimOnWire].slice(0, length));
     return reply;
+  }
+
+  /** As [register, value]. */
+  get tunerWrites() {
+    return this.requests.filter(({ index, data }) => index === 0x610 && data.length > 1).map(({ data }) => [...data]);
   }
 }
 

@@ -61,10 +61,35 @@ describe('the rtl_tcp client', () => {
     await eventually(() => connections[0].socket.destroyed);
     // prettier-ignore
     expect(connections[0].commands()).toEqual([
-      [2, 2_400_000], [5, -12], [8, 0], [14, 1], [1, 435_000_000], [3, 1], [4, 280],
+      [7, 0], [9, 0], [2, 2_400_000], [5, -12], [8, 0], [14, 1], [1, 435_000_000], [3, 1], [4, 280],
       [1, 999_999_750], [3, 0],
       [14, 0],
     ]);
+  });
+
+  it('sends an E4000 only gains that it has, and nothing that has not changed', async () => {
+    const { name, connections } = await listen((socket) =>
+      socket.write(Buffer.from('52544c30000000010000000e', 'hex')),
+    );
+    const source = createSource(name);
+    const achieved = [(await source.open({ ...TUNING, gain: '30' })).gain];
+    for (const gain of ['28', 'max', '0', '-1', 'auto', '-1'])
+      achieved.push((await source.retune({ ...TUNING, gain })).gain);
+    await source.close();
+    await eventually(() => connections[0].socket.destroyed);
+    expect(achieved).toEqual(['29', '29', '42', '-1', '-1', 'auto', '-1']);
+    // prettier-ignore
+    expect(connections[0].commands().slice(6)).toEqual([
+      [1, 435_000_000], [3, 1], [4, 290], [4, 420], [4, -10], [3, 0], [3, 1], [4, -10],
+    ]);
+  });
+
+  it('leaves direct sampling as the server has it, below the range of a tuner', async () => {
+    const { name, connections } = await listen((socket) => socket.write(GREETING));
+    const source = createSource(name);
+    await source.open({ ...TUNING, frequency: 7e6 }).finally(() => source.close());
+    await eventually(() => connections[0].socket.destroyed);
+    expect(connections[0].commands().map(([command]) => command)).toEqual([7, 2, 5, 8, 14, 1, 3]);
   });
 
   it('loses no byte, however the greeting and the samples are cut', async () => {
@@ -121,7 +146,7 @@ describe('the rtl_tcp client', () => {
       expect(connections[before].commands()).toEqual(
         expect.arrayContaining([
           [1, 137e6],
-          [4, 200],
+          [4, 197],
         ]),
       ),
     );

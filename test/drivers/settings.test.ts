@@ -9,6 +9,7 @@ describe('the settings of a HackRF', () => {
     ['0', { lna: 0, vga: 0, amp: false }],
     ['40 dB', { lna: 24, vga: 16, amp: false }],
     ['102', { lna: 40, vga: 62, amp: false }],
+    ['Max', { lna: 40, vga: 62, amp: false }],
     ['LNA=39, vga=61, amp=on', { lna: 32, vga: 60, amp: true }],
   ])('share out the gain %s in steps of 8 and 2 dB', (gain, expected) => {
     expect(hackRfSettings({ frequency: 1e8, gain }).gain).toEqual(expected);
@@ -39,6 +40,7 @@ it.each([
   ['rtl-sdr', { frequency: 435.8 }, '24 MHz'],
   ['rtl-sdr', { gain: 'lna=24' }, '0 to 52.5 dB, or auto'],
   ['rtl-sdr', { gain: '496' }, '0 to 52.5 dB, or auto'],
+  ['rtl-sdr', { gain: '-1' }, '0 to 52.5 dB, or auto'],
   ['rtl-sdr', { ppm: 500 }, '±488'],
   ['rtl-tcp://localhost', { frequency: 5e9 }, '2.2 GHz'],
   ...[225_000, 300_001, 900_000, 3_200_001].map((sampleRate) => ['rtl-sdr', { sampleRate }, '900,001 to 3,200,000']),

@@ -160,9 +160,55 @@ describe('several RTL-SDRs', () => {
 describe("an RTL-SDR's tuner", () => {
   const V4 = { tunerAddress: 0x74, branding: ['RTLSDRBlog', 'Blog V4'] };
 
-  it('is sent to rtl_tcp if the library does not know it', async () => {
-    new FakeRtlSdr({ tunerAddress: 0xc8 });
-    expect(await faultOf(createSource('rtl-sdr').open(TUNING))).toContain('not an R820T or an R828D. Run rtl_tcp');
+  it.each([
+    [0xc6, 0xa1, 'an FC0012, and not'],
+    [0xc6, 0xa3, 'an FC0013, and not'],
+    [0xac, 0xd6, 'an FC2580, and not'],
+    [0xc0, 0x69, 'not'],
+  ])('at address %d with id %d is %s one that is driven', async (tunerAddress, tunerId, name) => {
+    new FakeRtlSdr({ tunerAddress, tunerId });
+    expect(await faultOf(createSource('rtl-sdr').open(TUNING))).toContain(
+      `is ${name} an R820T or an R828D. Run rtl_tcp`,
+    );
+  });
+
+  it.each([
+    [0b0110_0000, 6],
+    [0b1111_0000, 0],
+  ])('takes the calibration %d as the trim %d', async (trimOnWire, trim) => {
+    const radio = Object.assign(new FakeRtlSdr(), { trimOnWire });
+    await createSource('rtl-sdr').open(TUNING);
+    expect(radio.tunerWrites.findLast(([register]) => register === 0x0a)[1] & 0x0f).toBe(trim);
+  });
+
+  it('has only its amplifiers touched by a new gain, and nothing by a figure for the same step', async () => {
+    const [radio, source] = [new FakeRtlSdr(V4), createSource('rtl-sdr')];
+    await source.open({ ...TUNING, gain: '20' });
+    radio.requests.length = 0;
+    expect(await source.retune({ ...TUNING, gain: '19.5' })).toMatchObject({ gain: '19.7' });
+    expect(radio.requests).toEqual([]);
+    expect(await source.retune({ ...TUNING, gain: 'max' })).toMatchObject({ gain: '49.6' });
+    expect(radio.tunerWrites.map(([register]) => register)).toEqual([0x05, 0x07]);
+  });
+
+  it('goes back to the frequency before, when its PLL did not lock at another', async () => {
+    const [radio, source] = [new FakeRtlSdr(), createSource('rtl-sdr')];
+    await source.open(TUNING);
+    const before = new Map(radio.tunerWrites);
+    radio.locks = false;
+    expect(await faultOf(source.retune({ ...TUNING, frequency: 1.7e9 }))).toContain('does not lock at 1.7 GHz');
+    radio.locks = true;
+    await source.retune(TUNING);
+    expect(new Map(radio.tunerWrites)).toEqual(before);
+  });
+
+  it('is left in standby when it is closed during a retune', async () => {
+    const [radio, source] = [new FakeRtlSdr(), createSource('rtl-sdr')];
+    await source.open(TUNING);
+    const retuned = source.retune({ ...TUNING, frequency: 137e6, gain: '40' });
+    await Promise.resolve();
+    await Promise.all([retuned, source.close()]);
+    expect(new Map(radio.tunerWrites).get(0x05)).toBe(0xa0);
   });
 
   it('goes below 24 MHz in a Blog V4 only', async () => {
@@ -189,11 +235,20 @@ describe("an RTL-SDR's tuner", () => {
 });
 
 describe('a HackRF', () => {
-  it('counts the overruns inside the radio, each once', async () => {
-    const radio = new FakeHackRf();
+  it('is sent only what a retune changes', async () => {
+    const [radio, source] = [new FakeHackRf(), createSource('hackrf')];
+    await source.open({ ...TUNING, gain: '40' });
+    radio.requests.length = 0;
+    await source.retune({ ...TUNING, gain: '40' });
+    expect(await source.retune({ ...TUNING, gain: '44' })).toMatchObject({ gain: 'lna=24,vga=20,amp=off' });
+    expect(radio.requests).toMatchObject([{ request: 20, index: 20 }]);
+  });
+
+  it('counts the overruns inside the radio, each once, but not that of its start', async () => {
+    const radio = Object.assign(new FakeHackRf(), { overruns: 1 });
     const { stop, heard, done } = await streaming('hackrf', radio);
     for (const total of [3, 5]) {
-      radio.overruns = total;
+      radio.overruns = 1 + total;
       await eventually(() => heard.overruns >= total);
       expect(heard.overruns).toBe(total);
     }
@@ -205,8 +260,7 @@ describe('a HackRF', () => {
     const [old, recent] = [new FakeHackRf({ port: 1, bcdDevice: 0x0102 }), new FakeHackRf({ port: 2 })];
     const streams = [await streaming('hackrf:0', old), await streaming('hackrf:1', recent)];
     const asked = (radio) => radio.requests.some(({ request }) => request === 41);
-    await eventually(() => asked(recent));
-    expect(asked(old)).toBe(false);
+    expect([asked(old), asked(recent)]).toEqual([false, true]);
     for (const { stop } of streams) stop.abort();
   });
 

@@ -16,10 +16,9 @@ const FAULTS: Record<string, string> = {
   NOT_SUPPORTED: 'The {radio} has no driver that libusb can use. On Windows, install WinUSB for it.',
 };
 
-/** The name that libusb gave a fault, such as BUSY or STALL, under any errors that wrap it. */
+/** The name that libusb gave a fault, such as BUSY or STALL. */
 export function libusbCode(error: unknown): string | undefined {
-  const code = /LIBUSB_(?:ERROR|TRANSFER)_(\w+)/.exec(messageOf(error))?.[1];
-  return code ?? (error instanceof Error && error.cause ? libusbCode(error.cause) : undefined);
+  return /LIBUSB_(?:ERROR|TRANSFER)_(\w+)/.exec(messageOf(error))?.[1];
 }
 
 /** Words any error from USB as a sentence with the fix. */

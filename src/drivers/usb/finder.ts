@@ -8,8 +8,7 @@ export interface UsbModel {
   /** As a source is named. */
   type: string;
   title: string;
-  vendor: number;
-  products: readonly number[];
+  productsByVendor: Partial<Record<number, readonly number[]>>;
   serialOf(link: UsbLink): Promise<string>;
   /** Whether what the user typed names this serial. */
   hasSerial(serial: string, typed: string): boolean;
@@ -66,7 +65,7 @@ async function identify(model: UsbModel, device: Device): Promise<Pick<Sighting,
 /** The radios of a model that are plugged in. None is claimed. */
 export async function survey(model: UsbModel): Promise<Sighting[]> {
   const radios = (await deviceList())
-    .filter(({ deviceDescriptor: ids }) => ids.idVendor === model.vendor && model.products.includes(ids.idProduct))
+    .filter(({ deviceDescriptor: ids }) => model.productsByVendor[ids.idVendor]?.includes(ids.idProduct))
     .map((device) => ({ device, port: `${device.busNumber}-${device.portNumbers?.join('.') ?? 0}` }))
     .sort((a, b) => a.port.localeCompare(b.port, 'en', { numeric: true }));
   const sightings: Sighting[] = [];

@@ -27,15 +27,17 @@ export class UsbLink {
     return process.platform === 'linux' && this.device.interface(0).isKernelDriverActive();
   }
 
-  /** Takes the radio from the kernel's driver, which gets it back at the end. */
+  /** Takes the radio from the kernel's driver, for good: given a Blog V4 back, that would switch its bias tee on. */
   claim(): void {
-    if (process.platform === 'linux') this.device.setAutoDetachKernelDriver(true);
+    if (this.heldByKernel) this.device.interface(0).detachKernelDriver();
     this.device.interface(0).claim();
     this.claimed = true;
   }
 
   async text(descriptor: 'iManufacturer' | 'iProduct' | 'iSerialNumber'): Promise<string> {
     const { device } = this;
+    // Index 0 stands for no text. Asked for, it would give the list of languages.
+    if (device.deviceDescriptor[descriptor] === 0) return '';
     const text = await promisify(device.getStringDescriptor.bind(device))(device.deviceDescriptor[descriptor]);
     return printable((text ?? '').replaceAll('\0', '').trim());
   }

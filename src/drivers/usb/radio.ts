@@ -7,7 +7,7 @@ import type { UsbLink } from './link.js';
 export interface RadioSession {
   /** Sets everything. */
   start(tuning: Tuning): Promise<SourceInfo>;
-  /** Sets the frequency and the gain. */
+  /** Sets the frequency and the gain, each only if it has changed. */
   tune(tuning: Tuning): Promise<SourceInfo>;
   stream(sink: SampleSink, stop: AbortSignal): Promise<void>;
   switchOff(): Promise<void>;
@@ -26,6 +26,8 @@ export class UsbRadio implements Source {
   readonly rates: RateLimits;
   private readonly finder: RadioFinder;
   private opening: { link: UsbLink; session: RadioSession } | null = null;
+  /** A change takes many requests, and those of two must not mix. */
+  private changes: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly driver: UsbDriver,
@@ -44,11 +46,11 @@ export class UsbRadio implements Source {
     this.check(tuning);
     const { link, serial } = await this.finder.claim();
     this.opening = { link, session: this.driver.createSession(link, serial) };
-    return this.withSession((session) => session.start(tuning));
+    return this.inTurn(() => this.withSession((session) => session.start(tuning)));
   }
 
   retune(tuning: Tuning): Promise<SourceInfo> {
-    return this.withSession((session) => session.tune(tuning));
+    return this.inTurn(() => this.withSession((session) => session.tune(tuning)));
   }
 
   stream(sink: SampleSink, stop: AbortSignal): Promise<void> {
@@ -58,8 +60,15 @@ export class UsbRadio implements Source {
   async close(): Promise<void> {
     const { opening } = this;
     this.opening = null;
-    await opening?.session.switchOff().catch(() => undefined);
-    await opening?.link.close();
+    if (!opening) return;
+    await this.inTurn(() => opening.session.switchOff()).catch(() => undefined);
+    await opening.link.close();
+  }
+
+  private inTurn<T>(change: () => Promise<T>): Promise<T> {
+    const done = this.changes.then(change);
+    this.changes = done.catch(() => undefined);
+    return done;
   }
 
   private async withSession<T>(use: (session: RadioSession) => Promise<T>): Promise<T> {
