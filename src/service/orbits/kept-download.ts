@@ -51,13 +51,11 @@ export class KeptDownload {
   elements: readonly Elements[] = [];
   private record: KeptRecord | null = null;
   private diskProblem: string | null = null;
-  private readonly startSteadyMs: number;
+  private loadedSteadyMs = 0;
   /** Of an attempt that this process made. */
   private attemptSteadyMs: number | null = null;
 
-  constructor(private readonly options: KeptDownloadOptions) {
-    this.startSteadyMs = options.clock.steadyMs();
-  }
+  constructor(private readonly options: KeptDownloadOptions) {}
 
   get warnings(): string[] {
     const warnings = this.diskProblem ? [this.diskProblem] : [];
@@ -78,8 +76,8 @@ export class KeptDownload {
     const { clock } = this.options;
     if (this.attemptSteadyMs !== null) return clock.steadyMs() - this.attemptSteadyMs;
     if (!this.record) return Infinity;
-    // Where the clock is behind the attempt, all that is certain is how long this process has run.
-    return Math.max(clock.nowMs() - this.record.attemptMs, clock.steadyMs() - this.startSteadyMs);
+    // Where the clock is behind the attempt, all that is certain is the time since it was read.
+    return Math.max(clock.nowMs() - this.record.attemptMs, clock.steadyMs() - this.loadedSteadyMs);
   }
 
   isDue(): boolean {
@@ -93,12 +91,12 @@ export class KeptDownload {
 
   /** Takes up what is on disk, if it is newer: another process may share the directory. */
   async load(): Promise<void> {
-    const { path, norads } = this.options;
+    const { path, norads, clock } = this.options;
     try {
       const record: unknown = JSON.parse(await readFile(path, 'utf8'));
       if (!Check(KeptRecord, record)) throw new Error('Not a record of this version');
       if (this.record && record.attemptMs <= this.record.attemptMs) return;
-      [this.record, this.attemptSteadyMs] = [record, null];
+      [this.record, this.attemptSteadyMs, this.loadedSteadyMs] = [record, null, clock.steadyMs()];
       if (record.text !== null) this.elements = parseElements(record.text, path, norads);
     } catch (error) {
       if (codeOf(error) === 'ENOENT') return;
