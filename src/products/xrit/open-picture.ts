@@ -1,0 +1,127 @@
+import type { Raster } from '../../common/pictures.js';
+import { blankRaster } from '../picture/raster.js';
+import type { FileHeaders, Navigation } from './headers.js';
+import { LATE_SEGMENT_SECONDS, OVERHEAD_BYTES, PICTURE_TIMEOUT_SECONDS } from './limits.js';
+import { paintPiece, pixelsIn, type Piece, type SegmentLayout } from './segment.js';
+import type { Subject } from './subject.js';
+
+interface Segment {
+  layout: SegmentLayout;
+  timeMs: number | undefined;
+  navigation: Navigation | undefined;
+  /** By offset, so that a segment that is sent again fills its own gaps. */
+  pieces: Map<number, Piece>;
+}
+
+/** A picture that is arriving. It keeps what was sent, which is a quarter of its pixels, and decodes at the end. */
+export class OpenPicture {
+  heldBytes = 0;
+  /** When something last came. */
+  seconds = 0;
+  private receivedPixels = 0;
+  private readonly segments = new Map<number, Segment>();
+  private readonly ended = new Set<number>();
+  private hasBottom = false;
+
+  constructor(
+    readonly subject: Subject,
+    readonly first: SegmentLayout,
+    readonly kelvin: FileHeaders['kelvin'],
+  ) {}
+
+  get receivedRatio(): number {
+    return Math.min(1, this.receivedPixels / (this.first.width * this.first.height));
+  }
+
+  get isComplete(): boolean {
+    return this.ended.size >= this.first.segments;
+  }
+
+  isOverdue(seconds: number): boolean {
+    return seconds - this.seconds > (this.hasBottom ? LATE_SEGMENT_SECONDS : PICTURE_TIMEOUT_SECONDS);
+  }
+
+  /** Whether a segment shows that the picture's id has been given to another. */
+  conflictsWith(layout: SegmentLayout, { timeMs }: FileHeaders): boolean {
+    const known = this.segments.get(layout.number);
+    return known !== undefined && known.timeMs !== timeMs;
+  }
+
+  has(layout: SegmentLayout): boolean {
+    return this.segments.has(layout.number);
+  }
+
+  begin(layout: SegmentLayout, { timeMs, navigation }: FileHeaders): void {
+    if (this.has(layout)) return;
+    this.segments.set(layout.number, { layout, timeMs, navigation, pieces: new Map() });
+    this.heldBytes += 3 * OVERHEAD_BYTES;
+  }
+
+  add(piece: Piece): void {
+    const pieces = this.segments.get(piece.layout.number)?.pieces;
+    if (!pieces || pieces.has(piece.offset)) return;
+    pieces.set(piece.offset, piece);
+    this.heldBytes += piece.bytes.length + OVERHEAD_BYTES;
+    this.receivedPixels += pixelsIn(piece);
+  }
+
+  end({ number, firstLine, lines, height }: SegmentLayout): void {
+    this.ended.add(number);
+    // Segments that come out of order may follow the bottom one for a long time.
+    this.hasBottom = firstLine + lines >= height && this.ended.size > 1;
+  }
+
+  /** For the whole picture. GOES counts lines within each segment; a sender that does not gives all the same offset. */
+  navigation(): Navigation | undefined {
+    const [one, other] = [...this.segments.values()].filter(({ navigation }) => navigation);
+    if (!one?.navigation || one.navigation.centreLine === other?.navigation?.centreLine) return one?.navigation;
+    const { centreColumn, centreLine } = one.navigation;
+    const { firstColumn, firstLine } = one.layout;
+    return { ...one.navigation, centreColumn: centreColumn + firstColumn, centreLine: centreLine + firstLine };
+  }
+
+  *pieces(): Generator<Piece> {
+    for (const { pieces } of this.segments.values()) yield* pieces.values();
+  }
+
+  /** Decodes it, and lets go of what was sent. */
+  finish(): { raster: Raster; damagedLines: number } {
+    const raster = blankRaster(this.first.width, this.first.height);
+    let damagedLines = 0;
+    for (const piece of this.pieces()) {
+      if (paintPiece(piece, raster, 1)) continue;
+      damagedLines++;
+      this.receivedPixels -= pixelsIn(piece);
+    }
+    this.discard();
+    return { raster, damagedLines };
+  }
+
+  discard(): void {
+    for (const { pieces } of this.segments.values()) pieces.clear();
+  }
+}
+
+/** A small copy of an open picture, which decodes only the lines that it shows, and each of them once. */
+export class Miniature {
+  private readonly raster: Raster;
+  private readonly step: number;
+  private readonly painted = new WeakSet<Piece>();
+
+  constructor(
+    readonly picture: OpenPicture,
+    readonly mostPixels: number,
+  ) {
+    const { width, height } = picture.first;
+    this.step = Math.ceil(Math.max(width, height) / mostPixels);
+    this.raster = blankRaster(Math.ceil(width / this.step), Math.ceil(height / this.step));
+  }
+
+  update(): Raster {
+    for (const piece of this.picture.pieces()) {
+      if (!this.painted.has(piece)) paintPiece(piece, this.raster, this.step);
+      this.painted.add(piece);
+    }
+    return { ...this.raster, pixels: this.raster.pixels.slice() };
+  }
+}
