@@ -122,7 +122,8 @@ export const HACKRF: UsbDriver = {
   rates: {
     radio: 'a HackRF',
     highest: HIGHEST_RATE,
-    choose: (wanted) => [2e6, 4e6, 8e6, 10e6].find((rate) => rate >= wanted) ?? HIGHEST_RATE,
+    // Below 8 MS/s its filter lets neighbours alias in.
+    choose: (wanted) => [8e6, 10e6].find((rate) => rate >= wanted) ?? HIGHEST_RATE,
   },
   check: (tuning) => void hackRfSettings(tuning),
   /** Without the 16 zeros that most serials start with. */

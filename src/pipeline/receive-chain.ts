@@ -134,6 +134,7 @@ export class ReceiveChain {
 
   /** Gives up the lock, and acquires again. */
   restart(): void {
+    this.finished = false;
     this.processBlock();
     this.mode.restart(this.expectedHz);
   }

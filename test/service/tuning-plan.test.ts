@@ -15,7 +15,7 @@ it.each([
   ['rtl-tcp://localhost', 1.3e6, 2.4e6],
   ['rtl-sdr', 1.7e6, 2.56e6],
   ['rtl-sdr', 2.1e6, 3.2e6],
-  ['hackrf', 9600, 2e6],
+  ['hackrf', 9600, 8e6],
   ['hackrf', 10.24e6, 20e6],
 ])('picks for %s at %d sym/s the rate %d', (source, symbolRate, sampleRate) => {
   expect(plan({ source, symbolRate }).sampleRate).toBe(sampleRate);

@@ -2,7 +2,7 @@ import { blankSignalStatus, type SignalStatus } from '../../../common/status.js'
 import { clamp } from '../../../common/units.js';
 import { SOFT_UNIT } from '../../fec/viterbi.js';
 import type { StoredContext, StoredReader } from '../../mode.js';
-import type { LrptOptions } from './format.js';
+import { symbolRatesFor, type LrptOptions } from './format.js';
 import { LrptSoftDecoder } from './soft-decoder.js';
 
 /** Each run is brought to the Viterbi decoder's scale by itself, since programs differ in theirs. */
@@ -54,6 +54,7 @@ export class SoftFileReader implements StoredReader {
 
   private readRun(): void {
     const { run, swapped, filled, seconds, decoders } = this;
+    const rates = symbolRatesFor(this.context.symbolRate);
     let energy = 1;
     for (let n = 0; n < filled; n++) energy += run[n] ** 2;
     const gain = SOFT_UNIT * Math.sqrt(filled / energy);
@@ -62,7 +63,7 @@ export class SoftFileReader implements StoredReader {
       const { sync, fec } = decoders[this.chosen].status(null);
       if (order !== this.chosen && (sync.acquisitions > 0 || fec.blocks > 0)) continue;
       const soft = order === 0 ? run : swapped;
-      if (!decoder.plain.framer.sync.locked) decoder.push(soft, filled, seconds, true);
+      if (!decoder.plain.framer.sync.locked) decoder.push(soft, filled, this.values / (2 * rates.interleaved), true);
       if (!decoder.interleaved.sync.locked) decoder.push(soft, filled, seconds, false);
       if (decoder.locked) this.chosen = order;
     }

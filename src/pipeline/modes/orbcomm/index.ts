@@ -3,11 +3,9 @@ import { formatHertz, roundTo } from '../../../common/units.js';
 import type { Mode } from '../../mode.js';
 import { ROLL_OFF, SYMBOL_RATE } from './format.js';
 import { OrbcommOptions } from './options.js';
-import { OrbcommReceiver, type OrbcommPayload } from './receiver.js';
+import { BAND_HZ, OrbcommReceiver, type OrbcommPayload } from './receiver.js';
 import type { HeardSatellite } from './satellites.js';
 import { OrbcommTransmitter, satellitePackets } from './transmitter.js';
-
-export { BAND_HZ } from './receiver.js';
 
 function describe({ id, frequenciesHz, position }: HeardSatellite): string {
   const channels = frequenciesHz.map((hertz) => formatHertz(hertz, 'Hz', 7));
