@@ -79,7 +79,7 @@ export class SdpskDemodulator {
   }
 
   process(block: SampleBlock): void {
-    this.stream.process(block, this.index);
+    this.stream.append(block, this.index);
     while (this.batchReady) {
       this.followClock();
       this.followFrequency();
