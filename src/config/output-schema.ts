@@ -1,4 +1,4 @@
-import { Type, type Static, type TString } from '@sinclair/typebox';
+import { Type, type Static, type TInteger, type TString } from '@sinclair/typebox';
 import { Choice, Group } from '../common/schema.js';
 
 export const FilesOutputConfig = Group(
@@ -11,6 +11,9 @@ export const FilesOutputConfig = Group(
 export type FilesOutputConfig = Static<typeof FilesOutputConfig>;
 
 const Host = (description: string): TString => Type.String({ minLength: 1, default: '127.0.0.1', description });
+
+const ListenPort = (standard: number): TInteger =>
+  Type.Integer({ minimum: 0, maximum: 65535, default: standard, description: '0 takes any free port' });
 
 export const UdpOutputConfig = Group(
   {
@@ -31,21 +34,32 @@ export const KissOutputConfig = Group(
   {
     type: Choice(['kiss']),
     host: Host('The address to listen on'),
-    port: Type.Integer({ minimum: 0, maximum: 65535, default: 8001, description: '0 takes any free port' }),
+    port: ListenPort(8001),
   },
   'A TCP server that gives each frame in KISS',
 );
-export type KissOutputConfig = Static<typeof KissOutputConfig>;
+
+export const NanomsgOutputConfig = Group(
+  {
+    type: Choice(['nanomsg']),
+    host: Host('The address to listen on'),
+    port: ListenPort(5004),
+  },
+  'A nanomsg publisher of bare frames, for goestools to subscribe to',
+);
 
 export const FramesOutputConfig = Group(
   {
     type: Choice(['frames']),
-    path: Type.String({ minLength: 1, description: 'If the name is taken, a numbered one is used' }),
+    path: Type.String({
+      minLength: 1,
+      description: 'A named pipe or a file. If a file has the name, a numbered one is used',
+    }),
   },
   'Bare frames back to back, as goestools reads them',
 );
 
-const OUTPUTS = [FilesOutputConfig, UdpOutputConfig, KissOutputConfig, FramesOutputConfig];
+const OUTPUTS = [FilesOutputConfig, UdpOutputConfig, KissOutputConfig, FramesOutputConfig, NanomsgOutputConfig];
 
 export type OutputConfig = Static<(typeof OUTPUTS)[number]>;
 /** Told apart by `type`. */

@@ -12,7 +12,7 @@ const header = (dataBytes) => wavHeader({ channels: 2, sampleRate: 32000 }, data
 
 it('rolls over between writes, before the limit, into complete files that overwrite nothing', async () => {
   const folder = scratchFolder();
-  writeFileSync(join(folder, 'x-002.wav'), 'kept');
+  writeFileSync(join(folder, 'x_000002.wav'), 'kept');
   const writer = new FileWriter(join(folder, 'x.wav'), 'keep', header, 1000);
   const pieces = Array.from({ length: 12 }, (_, n) => Buffer.alloc(188, n));
   for (const [index, piece] of pieces.entries()) {
@@ -20,12 +20,12 @@ it('rolls over between writes, before the limit, into complete files that overwr
     if (index % 7 === 0) await writer.drained();
   }
   await writer.close();
-  const files = ['x.wav', 'x-003.wav', 'x-004.wav'].map((name) => readFileSync(join(folder, name)));
+  const files = ['x_000003.wav', 'x_000004.wav', 'x_000005.wav'].map((name) => readFileSync(join(folder, name)));
   expect(files.map((file) => [file.length - 44, file.readUInt32LE(40)])).toEqual(
     [5, 5, 2].map((n) => [188 * n, 188 * n]),
   );
   expect(Buffer.concat(files.map((file) => file.subarray(44)))).toEqual(Buffer.concat(pieces));
-  expect(readFileSync(join(folder, 'x-002.wav'), 'utf8')).toBe('kept');
+  expect(readFileSync(join(folder, 'x_000002.wav'), 'utf8')).toBe('kept');
   expect(writer).toMatchObject({ writtenBytes: 12 * 188, queuedBytes: 0, error: null });
 });
 

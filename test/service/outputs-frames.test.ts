@@ -25,7 +25,10 @@ describe('the frames output', () => {
   it('leaves a file that is there alone', async () => {
     const folder = scratchFolder();
     for (const hex of ['aa', 'bb']) await record(join(folder, 'hrit.raw'), hex);
-    expect(['hrit.raw', 'hrit-002.raw'].map((name) => readFileSync(join(folder, name), 'hex'))).toEqual(['aa', 'bb']);
+    expect(['hrit.raw', 'hrit_000002.raw'].map((name) => readFileSync(join(folder, name), 'hex'))).toEqual([
+      'aa',
+      'bb',
+    ]);
   });
 
   it('refuses at once a path that cannot work', async () => {
@@ -40,11 +43,11 @@ describe('an output and its mode', () => {
   it.each([
     ['dsr', ['files']],
     ['isdb-s', ['files', 'udp']],
-    ['burst', ['files', 'kiss', 'frames']],
-    ['ccsds', ['files', 'kiss', 'frames']],
-    ['ax25', ['files', 'kiss', 'frames']],
+    ['burst', ['files', 'kiss', 'frames', 'nanomsg']],
+    ['ccsds', ['files', 'kiss', 'frames', 'nanomsg']],
+    ['ax25', ['files', 'kiss', 'frames', 'nanomsg']],
   ])('%s takes only %j', (mode, fitting) => {
-    for (const type of ['files', 'udp', 'kiss', 'frames']) {
+    for (const type of ['files', 'udp', 'kiss', 'frames', 'nanomsg']) {
       const check = () => checkOutputs({ receivers: [{ mode, outputs: [{ type }] }] });
       if (fitting.includes(type)) expect(check).not.toThrow();
       else expect(check).toThrow(`cannot be ${type}`);

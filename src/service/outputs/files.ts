@@ -1,47 +1,43 @@
-import { access, constants, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { describeFileError, UsageError } from '../../common/errors.js';
 import { frameRecord } from '../../common/frame-record.js';
 import type { DecodedFrame } from '../../common/records.js';
 import type { OutputStatus } from '../../common/status.js';
 import { wavHeader } from '../../common/wav-header.js';
 import type { FrameFile } from '../../pipeline/mode.js';
 import type { StreamChunk } from '../protocol.js';
-import { FileWriter, type ExistingFiles, type FileHeader } from './file-writer.js';
+import { FileSet, prepareFolder } from './file-set.js';
+import type { ExistingFiles } from './file-writer.js';
+import type { FileHeader } from './open-file.js';
 import type { Output } from './output.js';
 
-/** The names that this output uses. */
-export const PAYLOAD_FILE_PATTERN = /^(ch\d\d[ab]?(-\d+)?\.wav|ts-[0-9a-f]{4}(-\d+)?\.ts|frames(-\d+)?\.(jsonl|cadu))$/;
-
-const BUSY_BYTES = 4 * 2 ** 20;
-const LARGEST_BACKLOG_BYTES = 64 * 2 ** 20;
+/** The names that this output uses, and those that release 0.1 numbered with a hyphen. */
+export const PAYLOAD_FILE_PATTERN =
+  /^(ch\d\d[ab]?([-_]\d+)?\.wav|ts-[0-9a-f]{4}([-_]\d+)?\.ts|frames([-_]\d+)?\.(jsonl|cadu))$/;
 
 /** A file for each audio programme and transport stream, and one for the frames. Each is made when it is first needed. */
 export class FilesOutput implements Output {
-  private readonly writers = new Map<string, FileWriter>();
   private readonly encodeFrame: ((frame: Uint8Array) => Uint8Array) | undefined;
-  private tooSlow = false;
 
-  static async open(directory: string, existing: ExistingFiles, frameFile?: FrameFile | null): Promise<FilesOutput> {
-    try {
-      await mkdir(directory, { recursive: true });
-      await access(directory, constants.W_OK);
-    } catch (error) {
-      throw new UsageError(describeFileError('create', directory, error));
-    }
-    return new FilesOutput(directory, existing, frameFile);
+  static async open(
+    directory: string,
+    existing: ExistingFiles,
+    frameFile?: FrameFile | null,
+    { resumes = false } = {},
+  ): Promise<FilesOutput> {
+    await prepareFolder(directory);
+    return new FilesOutput(directory, new FileSet(directory, existing, resumes), frameFile);
   }
 
   private constructor(
     private readonly directory: string,
-    private readonly existing: ExistingFiles,
+    private readonly files: FileSet,
     private readonly frameFile?: FrameFile | null,
   ) {
     this.encodeFrame = frameFile?.createEncoder();
   }
 
   get fileCount(): number {
-    return this.writers.size;
+    return this.files.count;
   }
 
   chunk({ stream: { kind, id, audio }, bytes }: StreamChunk): void {
@@ -55,38 +51,27 @@ export class FilesOutput implements Output {
     else if (frameFile !== null) this.write('frames.jsonl', Buffer.from(`${JSON.stringify(frameRecord(frame))}\n`));
   }
 
-  async ready(): Promise<void> {
-    if (this.sum('queuedBytes') > BUSY_BYTES)
-      await Promise.all([...this.writers.values()].map((writer) => writer.drained()));
+  reopen(): void {
+    this.files.check();
+  }
+
+  ready(): Promise<void> {
+    return this.files.ready();
+  }
+
+  notice(): string | null {
+    return this.files.notice.text;
   }
 
   status(): OutputStatus {
-    return { type: 'files', target: this.directory, bytes: this.sum('writtenBytes'), error: this.error() };
+    return { type: 'files', target: this.directory, bytes: this.files.total('writtenBytes'), error: this.files.error };
   }
 
-  async close(): Promise<void> {
-    await Promise.all([...this.writers.values()].map((writer) => writer.close()));
+  close(): Promise<void> {
+    return this.files.close();
   }
 
   private write(name: string, bytes: Uint8Array, header?: FileHeader): void {
-    this.tooSlow ||= this.sum('queuedBytes') > LARGEST_BACKLOG_BYTES;
-    if (this.error() !== null) return;
-    const writer = this.writers.get(name) ?? new FileWriter(join(this.directory, name), this.existing, header);
-    this.writers.set(name, writer);
-    writer.write(bytes);
-  }
-
-  /** A fault in one file stops them all, so that they do not fight over the last of the disk. */
-  private error(): string | null {
-    for (const { error } of this.writers.values()) if (error !== null) return error;
-    return this.tooSlow
-      ? `Writing to ${this.directory} has stopped, because the disk cannot keep up. Use a faster one.`
-      : null;
-  }
-
-  private sum(counter: 'queuedBytes' | 'writtenBytes'): number {
-    let sum = 0;
-    for (const writer of this.writers.values()) sum += writer[counter];
-    return sum;
+    this.files.write(join(this.directory, name), bytes, header);
   }
 }

@@ -5,8 +5,10 @@ import type { Config } from '../../config/schema.js';
 import type { Gives } from '../../pipeline/mode.js';
 import { modeNamed } from '../../pipeline/modes/index.js';
 import { FilesOutput } from './files.js';
-import { FramesOutput } from './frames.js';
-import { KissOutput } from './kiss.js';
+import { FrameServer } from './frame-server.js';
+import { openFramesOutput } from './frames.js';
+import { KISS } from './kiss.js';
+import { NANOMSG } from './nanomsg.js';
 import type { Output } from './output.js';
 import { UdpOutput } from './udp.js';
 
@@ -18,6 +20,7 @@ const NEEDS: Record<OutputConfig['type'], { payload: string; givenBy(gives: Give
   udp: { payload: 'a transport stream', givenBy: ({ streams = [] }) => streams.includes('ts') },
   kiss: FRAMES,
   frames: FRAMES,
+  nanomsg: FRAMES,
 };
 
 /** Refuses an output that its receiver's mode would never give anything to. It opens nothing. */
@@ -40,12 +43,14 @@ export function checkOutputs({ receivers }: Config): void {
 export async function openOutput(config: OutputConfig, gives: Gives = {}): Promise<Output> {
   switch (config.type) {
     case 'files':
-      return FilesOutput.open(config.directory, 'keep', gives.frameFile);
+      return FilesOutput.open(config.directory, 'keep', gives.frameFile, { resumes: true });
     case 'udp':
       return UdpOutput.open(config);
     case 'kiss':
-      return KissOutput.open(config);
+      return FrameServer.open(KISS, config);
+    case 'nanomsg':
+      return FrameServer.open(NANOMSG, config);
     case 'frames':
-      return FramesOutput.open(config.path);
+      return openFramesOutput(config.path);
   }
 }

@@ -7,11 +7,29 @@ export interface Output {
   /** The bytes are not reused, so they may be kept, but other outputs share them. */
   chunk?(chunk: StreamChunk): void;
   frame?(frame: DecodedFrame): void;
-  /** Lets go of its files and opens them anew, as after a log rotation. */
+  /** Goes on in a new file wherever one was moved away, as after a log rotation. */
   reopen?(): void;
   /** Resolves when it can take more, for a source that can wait. */
   ready?(): Promise<void>;
+  /** What the user should know though the output has not failed, for the warnings and the log. */
+  notice?(): string | null;
   status(): OutputStatus;
   /** Resolves when what was delivered is complete. */
   close(): Promise<void>;
+}
+
+const SHOWN_MS = 10_000;
+
+/** Keeps a passing event in the status for long enough to be seen. */
+export class FadingMessage {
+  private message = '';
+  private shownMs = -Infinity;
+
+  get text(): string | null {
+    return performance.now() - this.shownMs < SHOWN_MS ? this.message : null;
+  }
+
+  show(message: string): void {
+    [this.message, this.shownMs] = [message, performance.now()];
+  }
 }

@@ -7,7 +7,7 @@ import type { OutputStatus } from '../../common/status.js';
 import { listOf } from '../../common/text.js';
 import type { UdpOutputConfig } from '../../config/output-schema.js';
 import type { StreamChunk } from '../protocol.js';
-import type { Output } from './output.js';
+import { FadingMessage, type Output } from './output.js';
 import { Pacer } from './pacer.js';
 
 /** Seven packets are the most that fit into an Ethernet frame. */
@@ -16,7 +16,6 @@ const DATAGRAM_BYTES = 7 * 188;
 const LONGEST_QUEUE = 8000;
 /** A new burst can shorten a wait, so none is longer than this. */
 const LONGEST_WAIT_MS = 20;
-const LOSS_SHOWN_MS = 10_000;
 /** When other streams have brought this many chunks and the wanted one none, its id is probably wrong. */
 const CHUNKS_BEFORE_DOUBT = 50;
 const CLOSE_MS = 700;
@@ -32,7 +31,7 @@ export class UdpOutput implements Output {
   private sending: Promise<void> | null = null;
   private inFlight = 0;
   private bytes = 0;
-  private droppedMs = -Infinity;
+  private readonly dropping = new FadingMessage();
   private fault: string | null = null;
   private closeByMs = Infinity;
 
@@ -86,7 +85,11 @@ export class UdpOutput implements Output {
   private enqueue(bytes: Uint8Array): void {
     const count = Math.ceil(bytes.length / DATAGRAM_BYTES);
     const room = LONGEST_QUEUE - this.pacer.length - this.inFlight;
-    if (count > room) this.droppedMs = performance.now();
+    if (count > room) {
+      this.dropping.show(
+        `Packets for ${this.status().target} are being dropped, because they come faster than they can be sent. Use a faster network, or feed the receiver at the signal's own speed.`,
+      );
+    }
     const datagrams = Array.from({ length: Math.min(count, room) }, (_, index) =>
       bytes.subarray(index * DATAGRAM_BYTES, (index + 1) * DATAGRAM_BYTES),
     );
@@ -113,8 +116,7 @@ export class UdpOutput implements Output {
 
   private problem(target: string): string | null {
     if (this.fault !== null) return `Cannot send to ${target} (${this.fault}). Check the address and the network.`;
-    if (performance.now() - this.droppedMs < LOSS_SHOWN_MS)
-      return `Packets for ${target} are being dropped, because they come faster than they can be sent. Use a faster network, or feed the receiver at the signal's own speed.`;
+    if (this.dropping.text !== null) return this.dropping.text;
     if (this.found || this.otherChunks < CHUNKS_BEFORE_DOUBT) return null;
     return `Nothing of stream ${this.streamId} has come for ${target}. If that id is wrong, choose ${listOf([...this.otherIds])}.`;
   }
