@@ -1,15 +1,21 @@
-const HERTZ_PATTERN =
-  /^([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d{1,3}))?\s*([kKMG]?)(?:[Hh][Zz]|S\/s|[Ss][Pp][Ss]|sym\/s|Bd)?$/;
-const PREFIX_EXPONENTS: Record<string, number> = { '': 0, k: 3, K: 3, M: 6, G: 9 };
+const HERTZ_PATTERN = /^([+-]?(?:\d+\.?\d*|\.\d+))(?:e([+-]?\d{1,3}))?\s*([kmg]?)(hz|s\/s|sps|sym\/s|bd|baud)?$/i;
+/** The prefix in the place of the point, as in 9k6 and 2M4. */
+const INFIX_PATTERN = /^([+-]?\d+)([kKMG])(\d+)(?![\d.eE])\s*/;
+const PREFIX_EXPONENTS: Record<string, number> = { '': 0, k: 3, m: 6, g: 9 };
 
 export const HERTZ_EXAMPLES = '2400000, 2.4e6, 2.4M, 2400k or "2.4 MHz"';
 
-/** Reads any of HERTZ_EXAMPLES. Null for anything else: "2,4M" and "2.4m" are not guessed at. */
+/**
+ * Reads any of HERTZ_EXAMPLES, "9k6" and "1694.1mhz". Null for anything else: "2,4M" is not guessed at, nor is
+ * "2m", which may be a band.
+ */
 export function parseHertz(text: string): number | null {
-  const match = HERTZ_PATTERN.exec(text.trim().replace('−', '-').replace(/(\d)E/, '$1e'));
+  const match = HERTZ_PATTERN.exec(text.trim().replace('−', '-').replace(INFIX_PATTERN, '$1.$3$2'));
   if (!match) return null;
+  const [, digits, exponent = '0', prefix, unit] = match;
+  if (prefix === 'm' && !unit) return null;
   // Joining the exponents keeps 433.92M exact, where 433.92 * 1e6 is not.
-  const hertz = Number(`${match[1]}e${Number(match[2] ?? 0) + PREFIX_EXPONENTS[match[3]]}`);
+  const hertz = Number(`${digits}e${Number(exponent) + PREFIX_EXPONENTS[prefix.toLowerCase()]}`);
   return Number.isFinite(hertz) ? hertz : null;
 }
 

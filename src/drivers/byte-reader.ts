@@ -4,7 +4,8 @@ import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { describeFileError, UsageError } from '../common/errors.js';
 
-const FILE_READ_BYTES = 1024 * 1024;
+/** Whole samples of every size, so that none has to be pieced together from two reads. */
+const FILE_READ_BYTES = 48 * 2 ** 15;
 const NOTHING: Buffer = Buffer.alloc(0);
 
 /** A file, a pipe or a socket, read from front to back in bounded memory. */
@@ -13,7 +14,7 @@ export abstract class ByteReader {
   position = 0;
   /** Null unless it is a regular file. */
   abstract readonly size: number | null;
-  protected held = NOTHING;
+  private held = NOTHING;
 
   /** A copy of the next bytes: fewer only at the end, or when stopped. */
   async take(count: number, stop?: AbortSignal): Promise<Buffer> {
@@ -25,9 +26,14 @@ export abstract class ByteReader {
   /** As `take`, but the bytes will be read again. */
   async peek(count: number, stop?: AbortSignal): Promise<Buffer> {
     const bytes = await this.take(count, stop);
+    this.putBack(bytes);
+    return bytes;
+  }
+
+  /** Has the bytes that were read last come again. */
+  putBack(bytes: Buffer): void {
     this.held = Buffer.concat([bytes, this.held]);
     this.position -= bytes.length;
-    return bytes;
   }
 
   skip(count: number): Promise<void> {
@@ -37,24 +43,33 @@ export abstract class ByteReader {
   /** Lends the bytes to `use` piece by piece, until the end, the stop, or `most` of them. */
   async pour(use: (bytes: Buffer) => Promise<void> | void, stop?: AbortSignal, most = Infinity): Promise<void> {
     for (let left = most; left > 0 && !stop?.aborted;) {
-      if (this.held.length === 0) this.held = await this.fetch(stop);
-      const piece = this.held.subarray(0, Math.min(left, this.held.length));
+      const piece = await this.next(left, stop);
       if (piece.length === 0) return;
-      this.held = this.held.subarray(piece.length);
-      this.position += piece.length;
       left -= piece.length;
       await use(piece);
     }
   }
 
+  /** What has come, lent until the next read. Empty at the end, or when stopped. */
+  async next(most: number, stop?: AbortSignal): Promise<Buffer> {
+    if (this.held.length === 0) this.held = await this.fetch(most, stop);
+    const piece = this.held.subarray(0, Math.min(most, this.held.length));
+    this.held = this.held.subarray(piece.length);
+    this.position += piece.length;
+    return piece;
+  }
+
   abstract close(): Promise<void>;
 
-  /** Whatever comes next. Empty at the end, or when stopped. */
-  protected abstract fetch(stop?: AbortSignal): Promise<Buffer>;
+  /** Whatever comes next, which may be more than is `wanted`. Empty at the end, or when stopped. */
+  protected abstract fetch(wanted: number, stop?: AbortSignal): Promise<Buffer>;
 }
 
+/** Reads into one buffer, which it lends. A regular file is read by position, so to skip or put back costs nothing. */
 export class FileReader extends ByteReader {
   private readonly buffer = Buffer.allocUnsafe(FILE_READ_BYTES);
+  private reading: Promise<unknown> | undefined;
+  private closed = false;
 
   constructor(
     readonly descriptor: number,
@@ -69,12 +84,28 @@ export class FileReader extends ByteReader {
     return buffer.subarray(0, bytesRead);
   }
 
-  close(): Promise<void> {
-    return promisify(close)(this.descriptor).catch(() => undefined);
+  override putBack(bytes: Buffer): void {
+    if (this.size === null) super.putBack(bytes);
+    else this.position -= bytes.length;
   }
 
-  protected async fetch(): Promise<Buffer> {
-    const { bytesRead } = await promisify(read)(this.descriptor, this.buffer, 0, FILE_READ_BYTES, null);
+  override async skip(count: number): Promise<void> {
+    if (this.size === null) await super.skip(count);
+    else this.position = Math.max(this.position, Math.min(this.position + count, this.size));
+  }
+
+  async close(): Promise<void> {
+    if (this.closed) return;
+    this.closed = true;
+    // The descriptor's number may be given to another file at once.
+    await this.reading?.catch(() => undefined);
+    await promisify(close)(this.descriptor).catch(() => undefined);
+  }
+
+  protected async fetch(wanted: number): Promise<Buffer> {
+    if (this.closed) return NOTHING;
+    const [count, position] = [Math.min(wanted, FILE_READ_BYTES), this.size === null ? null : this.position];
+    const { bytesRead } = await (this.reading = promisify(read)(this.descriptor, this.buffer, 0, count, position));
     return this.buffer.subarray(0, bytesRead);
   }
 }
@@ -93,7 +124,7 @@ export class PipeReader extends ByteReader {
     return Promise.resolve();
   }
 
-  protected async fetch(stop?: AbortSignal): Promise<Buffer> {
+  protected async fetch(_wanted: number, stop?: AbortSignal): Promise<Buffer> {
     const { stream } = this;
     const wake = (): void => this.wake();
     while (!stop?.aborted) {
@@ -104,6 +135,40 @@ export class PipeReader extends ByteReader {
       stop?.addEventListener('abort', wake);
       await new Promise<void>((resolve) => (this.wake = resolve));
       stop?.removeEventListener('abort', wake);
+    }
+    return NOTHING;
+  }
+}
+
+/** What a generator makes of another reader's bytes, such as by unpacking them. A stop loses none of them. */
+export class DerivedReader extends ByteReader {
+  readonly size = null;
+  private pending: Promise<IteratorResult<Buffer>> | null = null;
+
+  /** Each piece is lent until the generator is resumed. */
+  constructor(
+    private readonly source: ByteReader,
+    private readonly pieces: AsyncGenerator<Buffer>,
+  ) {
+    super();
+  }
+
+  async close(): Promise<void> {
+    await this.source.close();
+    await this.pieces.return(undefined).catch(() => undefined);
+  }
+
+  protected async fetch(_wanted: number, stop?: AbortSignal): Promise<Buffer> {
+    while (!stop?.aborted) {
+      const pending = (this.pending ??= this.pieces.next());
+      const result = await new Promise<IteratorResult<Buffer> | null>((resolve, reject) => {
+        const giveUp = (): void => resolve(null);
+        stop?.addEventListener('abort', giveUp);
+        void pending.then(resolve, reject).finally(() => stop?.removeEventListener('abort', giveUp));
+      });
+      if (!result || result.done) break;
+      this.pending = null;
+      if (result.value.length > 0) return result.value;
     }
     return NOTHING;
   }

@@ -1,9 +1,10 @@
 import type { IqFormat, RawFormat, SampleFormat } from '../../common/samples.js';
 
-const VALUE_BYTES = { u8: 1, s8: 1, s16: 2, s24: 3, s32: 4, f32: 4, f64: 8 };
+/** `s24in32` is 24 bits with their sign extended to 32. */
+const VALUE_BYTES = { u8: 1, s8: 1, s16: 2, s24: 3, s24in32: 4, s32: 4, f32: 4, f64: 8 };
 export type ValueType = keyof typeof VALUE_BYTES;
 
-/** How samples lie in a file. Two channels are I and Q, and one is real. */
+/** How samples lie in a file. One channel is real, and two are I and Q unless they are found to be audio. */
 export interface Encoding {
   type: ValueType;
   channels: number;
@@ -16,6 +17,21 @@ export interface Facts {
   sampleRate?: number;
   frequency?: number;
 }
+
+/** What comes before the samples. */
+export interface Header extends Facts {
+  /** Infinity where the samples go on to the end. */
+  dataBytes: number;
+  /** How many samples are expected, where `dataBytes` does not tell. */
+  totalSamples?: number;
+  /** A form that is made for audio, so that its two channels need not be I and Q. */
+  mayBeAudio?: boolean;
+  /** It failed its own check. */
+  damaged?: boolean;
+}
+
+/** The weights of the left and the right channel in the one that is made of them. */
+export type Downmix = readonly [number, number];
 
 const NATIVE: Partial<Record<ValueType, IqFormat>> = { u8: 'cu8', s8: 'cs8', s16: 'cs16', f32: 'cf32' };
 
@@ -42,6 +58,7 @@ export function toFloats(type: ValueType, bytes: Uint8Array, target: Float32Arra
   else if (type === 's16') for (let n = 0; n < count; n++) target[n] = view.getInt16(2 * n, true) / 2 ** 15;
   else if (type === 's24')
     for (let n = 0; n < count; n++) target[n] = ((view.getInt16(3 * n + 1, true) << 8) | bytes[3 * n]) / 2 ** 23;
+  else if (type === 's24in32') for (let n = 0; n < count; n++) target[n] = view.getInt32(4 * n, true) / 2 ** 23;
   else if (type === 's32') for (let n = 0; n < count; n++) target[n] = view.getInt32(4 * n, true) / 2 ** 31;
   else if (type === 'f32') for (let n = 0; n < count; n++) target[n] = view.getFloat32(4 * n, true);
   else for (let n = 0; n < count; n++) target[n] = view.getFloat64(8 * n, true);
@@ -54,9 +71,12 @@ export class Converter {
   private partial: Buffer = Buffer.alloc(0);
   private floats = new Float32Array(0);
 
-  constructor(private readonly encoding: Encoding) {
-    this.format = encoding.channels === 1 ? 'rf32' : (NATIVE[encoding.type] ?? 'cf32');
-    this.native = encodingOf(this.format).type === encoding.type;
+  constructor(
+    private readonly encoding: Encoding,
+    private readonly downmix?: Downmix,
+  ) {
+    this.format = encoding.channels === 1 || downmix ? 'rf32' : (NATIVE[encoding.type] ?? 'cf32');
+    this.native = !downmix && encodingOf(this.format).type === encoding.type;
   }
 
   /** Gives whole samples, lent until the next call. It may change the bytes that it is given. */
@@ -71,6 +91,10 @@ export class Converter {
     const count = whole.length / width;
     if (this.floats.length < count) this.floats = new Float32Array(count);
     toFloats(type, whole, this.floats.subarray(0, count));
-    return new Uint8Array(this.floats.buffer, 0, 4 * count);
+    const { floats, downmix } = this;
+    if (!downmix) return new Uint8Array(floats.buffer, 0, 4 * count);
+    const [left, right] = downmix;
+    for (let n = 0; n < count / 2; n++) floats[n] = left * floats[2 * n] + right * floats[2 * n + 1];
+    return new Uint8Array(floats.buffer, 0, 2 * count);
   }
 }

@@ -1,7 +1,7 @@
 import { basename, extname } from 'node:path';
 import type { IqFormat } from '../../common/samples.js';
 import { parseHertz } from '../../common/units.js';
-import { encodingOf, type Facts } from './encoding.js';
+import { encodingOf, type Encoding, type Facts } from './encoding.js';
 
 const EXTENSIONS = new Map<string, IqFormat>([
   ['.cu8', 'cu8'],
@@ -16,7 +16,16 @@ const EXTENSIONS = new Map<string, IqFormat>([
   ['.cfile', 'cf32'],
 ]);
 
+/** Forms that are read, and converted before a receiver gets them. */
+const OTHER_EXTENSIONS: [RegExp, Encoding][] = [
+  [/\.(cs32|sc32|s32|ci32)$/i, { type: 's32', channels: 2 }],
+  [/\.rs16$/i, encodingOf('rs16')],
+  [/\.rf32$/i, encodingOf('rf32')],
+];
+
 const GQRX = /gqrx_\d{8}_\d{6}_(\d+)_(\d+)_fc\.raw$/i;
+const GQRX_AUDIO = /gqrx_\d{8}_\d{6}_(\d+)\.\w+$/i;
+const OSMOCOM = /-f(\d(?:\.\d+)?e\+\d\d)-s(\d(?:\.\d+)?e\+\d\d)(?!\d)/;
 /** A number and the letters after it, standing alone: neither "9k6" nor the end of "2,4M" is one. */
 const QUANTITY = /(?<![a-z\d]|\d[.,])(\d+(?:\.\d+)?)([a-z]+)(?![a-z\d])/gi;
 /** A bare k marks a rate and a bare M a frequency, as rtl_433 has it. A bare m would be a band, in metres. */
@@ -37,15 +46,16 @@ function quantity(name: string, unit: RegExp): number | undefined {
   return values.size === 1 ? ([...values][0] ?? undefined) : undefined;
 }
 
-/** What the names that gqrx, SDR#, SDR++, SatDump and rtl_433 give their files tell. */
+/** What the names that gqrx, SDR#, SDR++, SatDump, osmocom_fft and rtl_433 give their files tell. */
 export function factsOfName(path: string): Facts {
   const name = basename(path);
   const gqrx = GQRX.exec(name);
   if (gqrx) return { encoding: encodingOf('cf32'), frequency: Number(gqrx[1]), sampleRate: Number(gqrx[2]) };
   const format = formatOfExtension(name);
+  const [, frequency, sampleRate] = OSMOCOM.exec(name) ?? GQRX_AUDIO.exec(name) ?? [];
   return {
-    encoding: format && encodingOf(format),
-    sampleRate: quantity(name, RATE_UNIT),
-    frequency: quantity(name, FREQUENCY_UNIT),
+    encoding: format ? encodingOf(format) : OTHER_EXTENSIONS.find(([pattern]) => pattern.test(name))?.[1],
+    sampleRate: sampleRate ? Number(sampleRate) : quantity(name, RATE_UNIT),
+    frequency: frequency ? Number(frequency) : quantity(name, FREQUENCY_UNIT),
   };
 }

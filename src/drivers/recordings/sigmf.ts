@@ -9,7 +9,7 @@ import type { Encoding, Facts, ValueType } from './encoding.js';
 import { formatOfExtension } from './file-name.js';
 
 export const SIGMF_EXTENSION = /\.sigmf-(meta|data)$/i;
-const LARGEST_META_BYTES = 16 * 2 ** 20;
+export const LARGEST_META_BYTES = 16 * 2 ** 20;
 const DATATYPE = /^([cr])(u8|i8|i16|i32|f32|f64)(?:_([lb])e)?$/;
 const DATATYPES: Record<SampleFormat, string> = {
   cu8: 'cu8',

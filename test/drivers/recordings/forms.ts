@@ -1,7 +1,10 @@
 // Recordings built byte by byte from the formats' own rules, without the code under test.
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createSource } from '../../../src/drivers/index.js';
+import { crc32 } from 'node:zlib';
+import { Recording } from '../../../src/drivers/recordings/recording.js';
+import { scratchFolder } from '../../support/cli.js';
 
 /** Signed 8-bit values in a wider or differently signed type. Nothing is lost. */
 export function widen(values, type, order = 'LE') {
@@ -45,6 +48,50 @@ export const wav = (values, layout = {}) =>
 export const sigmfMeta = (datatype, rate, global = {}, captures = [{ 'core:sample_start': 0 }]) =>
   JSON.stringify({ global: { 'core:datatype': datatype, 'core:sample_rate': rate, ...global }, captures });
 
+export function sdriq(values, { rate = 48000, bits = 24, frequency = 435.8e6 } = {}) {
+  const header = fields([4, rate], [8, frequency], [8, 1767268800000], [4, bits], [4, 0]);
+  const samples = bits === 16 ? widen(values, 's16') : Buffer.from(Int32Array.from(values, (v) => v << 16).buffer);
+  return Buffer.concat([header, fields([4, crc32(header)]), samples]);
+}
+
+/** Made by the system's tar, with the files in the order given. */
+export function tar(files, format = 'pax') {
+  const folder = scratchFolder();
+  save(folder, files);
+  return execFileSync('tar', ['-c', `--format=${format}`, '-C', folder, ...Object.keys(files)], { maxBuffer: 1e8 });
+}
+
+function bitwiseCrc(bytes, bits, polynomial) {
+  let register = 0;
+  for (const byte of bytes) {
+    register ^= byte << (bits - 8);
+    for (let n = 0; n < 8; n++) register = ((register << 1) ^ (register >> (bits - 1) ? polynomial : 0)) % 2 ** bits;
+  }
+  return register;
+}
+
+/** Mono, in verbatim frames of 16 bits that leave the rate and the width to the stream's header (RFC 9639). */
+export function flac(values, rate = 48000, blockSize = 1000) {
+  const info = Buffer.alloc(34);
+  info.writeUInt32BE(blockSize * 0x10001);
+  info.writeBigUInt64BE((BigInt(rate) << 44n) | (15n << 36n) | BigInt(values.length), 10);
+  const frames = [];
+  for (let at = 0; at < values.length; at += blockSize) {
+    const block = values.slice(at, at + blockSize);
+    const size = [(block.length - 1) >> 8, (block.length - 1) & 255];
+    const header = [0xff, 0xf8, 0x70, 0, ...Buffer.from(String.fromCodePoint(at / blockSize)), ...size];
+    const body = Buffer.concat([Buffer.of(...header, bitwiseCrc(header, 8, 7), 2), widen(block, 's16', 'BE')]);
+    frames.push(body, fields([2, bitwiseCrc(body, 16, 0x8005)]).reverse());
+  }
+  return Buffer.concat([Buffer.from('fLaC\x80\0\0\x22', 'latin1'), info, ...frames]);
+}
+
+export function namedPipe(name) {
+  const path = join(scratchFolder(), name);
+  execFileSync('mkfifo', [path]);
+  return path;
+}
+
 /** Writes the files, and gives the path of the first. */
 export function save(folder, files) {
   for (const [name, contents] of Object.entries(files)) writeFileSync(join(folder, name), contents);
@@ -53,12 +100,14 @@ export function save(folder, files) {
 
 /** Opens a source, and reads all its samples. */
 export async function readAll(path, tuning = {}) {
-  const source = createSource(path);
+  const source = new Recording(path);
   try {
     const info = await source.open(tuning);
     const pieces = [];
-    await source.stream({ write: async (bytes) => void pieces.push(Buffer.from(bytes)) }, new AbortController().signal);
-    return { ...info, bytes: Buffer.concat(pieces) };
+    const warnings = [];
+    const sink = { write: async (bytes) => void pieces.push(Buffer.from(bytes)), warn: (text) => warnings.push(text) };
+    await source.stream(sink, new AbortController().signal);
+    return { ...info, warnings, bytes: Buffer.concat(pieces) };
   } finally {
     await source.close();
   }

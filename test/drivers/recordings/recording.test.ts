@@ -1,13 +1,27 @@
 import { execFileSync } from 'node:child_process';
 import { createWriteStream, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Converter } from '../../../src/drivers/recordings/encoding.js';
 import { eventually, phaselock, scratchFolder, startPhaselock } from '../../support/cli.js';
 import { FIXTURES } from '../../support/fixtures.js';
 import { createGenerator, decode } from '../../support/link.js';
-import { chunk, fields, formatChunk, readAll, riff, save, sigmfMeta, wav, widen } from './forms.js';
+import {
+  chunk,
+  fields,
+  formatChunk,
+  namedPipe,
+  readAll,
+  riff,
+  save,
+  sdriq,
+  sigmfMeta,
+  tar,
+  wav,
+  widen,
+} from './forms.js';
 
 const RATE = 2_048_000;
 const LINK = { mode: 'dsr', symbolRate: 1.024e6, sampleRate: RATE };
@@ -15,8 +29,9 @@ const LINK = { mode: 'dsr', symbolRate: 1.024e6, sampleRate: RATE };
 describe('one signal in every form', () => {
   const signal = createGenerator({ ...LINK, channel: { esn0Db: 14, carrierOffsetHz: 9e3 } }).record(0.05);
   const values = new Int8Array(signal.buffer, signal.byteOffset, signal.length);
-  const as = (type, order) => widen(values, type, order);
-  const wavOf = (type, more) => wav(values, { type, rate: RATE, ...more });
+  const widened = {};
+  const as = (type, order) => (widened[type + order] ??= widen(values, type, order));
+  const wavOf = (type, more) => riff([formatChunk({ type, rate: RATE, ...more }), chunk('data', as(type))]);
   const format = formatChunk({ rate: RATE });
   const sigmf = (datatype, data) => ({ 'x.sigmf-meta': sigmfMeta(datatype, RATE), 'x.sigmf-data': data });
   const raw = (type, ...extensions) => extensions.map((end) => [end, () => ({ [`x_2048k.${end}`]: as(type) })]);
@@ -25,6 +40,7 @@ describe('one signal in every form', () => {
     ...raw('u8', 'cu8', 'u8', 'CU8'),
     ...raw('s8', 'cs8', 's8'),
     ...raw('s16', 'cs16', 'S16'),
+    ...raw('s32', 'cs32', 's32'),
     ...raw('f32', 'cf32', 'f32', 'cfile', 'fc32'),
     ...['u8', 's16', 's24', 's32', 'f32', 'f64'].map((type) => [`WAV ${type}`, () => ({ 'x.wav': wavOf(type) })]),
     ...['s24', 'f32'].map((type) => [`extensible ${type}`, () => ({ 'x.WAV': wavOf(type, { extensible: true }) })]),
@@ -71,14 +87,40 @@ describe('one signal in every form', () => {
     ['SDR#', () => ({ 'SDRSharp_20260101_120000Z_118000kHz_IQ.wav': wavOf('s16') })],
     ['SDR++', () => ({ 'baseband_118000000Hz_12-00-00_01-01-2026.wav': wavOf('s16') })],
     ['SatDump', () => ({ '2026-01-01_12-00-00_2048000SPS_118000000Hz.cs16': as('s16') })],
+    ['osmocom_fft', () => ({ 'name-f1.180000e+08-s2.048000e+06-t20260101120000.cfile': as('f32') })],
+    ...[16, 24].map((bits) => [`SDRangel in ${bits} bits`, () => ({ 'x.sdriq': sdriq(values, { rate: RATE, bits }) })]),
+    ['SDRangel under another name', () => ({ 'x.bin': sdriq(values, { rate: RATE }) })],
+    ['a WAV file in gzip', () => ({ 'x.wav.gz': gzipSync(wavOf('s16')) })],
+    ...['pax', 'gnu', 'ustar'].map((kind) => [
+      `a ${kind} archive`,
+      () => ({ 'x.sigmf': tar(sigmf('ci8', as('s8')), kind) }),
+    ]),
+    ...['pax', 'gnu'].map((kind) => [
+      `a ${kind} archive in gzip, with long names and the samples first`,
+      () => {
+        const stem = 'x'.repeat(120);
+        const files = {
+          '._x.sigmf-meta': 'rubbish',
+          [`${stem}.sigmf-data`]: as('s8'),
+          [`${stem}.sigmf-meta`]: sigmfMeta('ci8', RATE),
+        };
+        return { 'x.sigmf.gz': gzipSync(tar(files, kind)) };
+      },
+    ]),
     ['rtl_433', () => ({ 'g001_118M_2048k.cu8': as('u8') })],
   ];
 
-  it.each(FORMS)('%s gives exactly the samples, and locks', async (_, files) => {
-    const { format, sampleRate, totalSamples, bytes } = await readAll(save(scratchFolder(), files()));
-    expect([sampleRate, totalSamples]).toEqual([RATE, values.length / 2]);
+  it.each(FORMS)('%s gives exactly the samples', async (_, files) => {
+    const { format, sampleRate, totalSamples, bytes, warnings } = await readAll(save(scratchFolder(), files()));
+    expect([sampleRate, totalSamples, warnings]).toEqual([RATE, values.length / 2, []]);
     expect(bytes.equals(as(format.slice(1)))).toBe(true);
-    expect(decode(bytes, { ...LINK, format }).status).toMatchObject({ lock: { frame: true }, fec: { failed: 0 } });
+  });
+
+  it.each(['cu8', 'cs8', 'cs16', 'cf32'])('locks on those samples as %s', (format) => {
+    expect(decode(as(format.slice(1)), { ...LINK, format }).status).toMatchObject({
+      lock: { frame: true },
+      fec: { failed: 0 },
+    });
   });
 
   it('decodes to identical audio in each format that a receiver is given, and with I and Q swapped', async () => {
@@ -117,6 +159,15 @@ describe('a recording', () => {
     expect(result).toMatchObject({ format: 'rf32', totalSamples: 6, bytes: widen(VALUES, 'f32') });
   });
 
+  it.each([
+    ['x_48k.rs16', 's16', {}],
+    ['x_48k.rf32', 'f32', {}],
+    ['x.raw', 's16', { format: 'rs16', sampleRate: 48e3 }],
+  ])('called %s is raw audio', async (name, type, flags) => {
+    const result = await readAll(save(scratchFolder(), { [name]: widen(VALUES, type) }), flags);
+    expect(result).toMatchObject({ format: 'rf32', sampleRate: 48e3, bytes: widen(VALUES, 'f32') });
+  });
+
   it('goes by the flag, then the header, then the name, and says which', async () => {
     const path = save(scratchFolder(), { 'x_433.92M_250k.wav': wav(VALUES) });
     expect((await readAll(path)).description).toContain(
@@ -130,12 +181,12 @@ describe('a recording', () => {
   it.each([
     ['x.cu8', 'Give --sample-rate.'],
     ['x_20M.cs8', 'Give --sample-rate.'],
-    ['x_250k.bin', 'Give --format (cu8, cs8, cs16 or cf32).'],
-    ['x.sigmf-data', 'Give --format (cu8, cs8, cs16 or cf32) and --sample-rate.'],
+    ['x_250k.bin', 'Give --format (cu8, cs8, cs16, cf32, rs16 or rf32).'],
+    ['x.sigmf-data', 'Give --format (cu8, cs8, cs16, cf32, rs16 or rf32) and --sample-rate.'],
     ['x_0k.cu8', 'from 1 kS/s to 1 GS/s'],
     ['x.wav', 'give --format if it is raw'],
-    ['x.ogg', 'ffmpeg'],
-    ['x.sigmf', 'Unpack it'],
+    ['x.mp3', 'ffmpeg'],
+    ['x.zip', 'Unpack it'],
   ])('called %s is not guessed at', async (name, fix) => {
     await expect(readAll(save(scratchFolder(), { [name]: Buffer.alloc(64) }))).rejects.toThrow(fix);
   });
@@ -160,12 +211,6 @@ describe('a recording', () => {
 
 describe('a pipe', () => {
   const DECODE = ['--mode', 'dsr', '--symbol-rate', '1.024M', '--json'];
-
-  function namedPipe(name) {
-    const path = join(scratchFolder(), name);
-    execFileSync('mkfifo', [path]);
-    return path;
-  }
 
   it('may carry a WAV file of unknown length', async () => {
     const signal = createGenerator({ ...LINK, format: 'cs16' }).record(0.05);

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { UsageError } from '../../../src/common/errors.js';
 import { PipeReader } from '../../../src/drivers/byte-reader.js';
-import { createSource } from '../../../src/drivers/index.js';
+import { Recording } from '../../../src/drivers/recordings/recording.js';
 import { readWavHeader } from '../../../src/drivers/recordings/wav.js';
 import { scratchFolder } from '../../support/cli.js';
 import { chunk, fields, formatChunk, readAll, riff, save, wav } from './forms.js';
@@ -60,8 +60,8 @@ it.each([
   const path = save(scratchFolder(), { 'x.wav': header });
   truncateSync(path, header.length + LONG);
   appendFileSync(path, chunk('LIST', Buffer.alloc(100)));
-  const source = createSource(path);
-  expect((await source.open({}).finally(() => source.close())).totalSamples).toBe(LONG / 4);
+  const source = new Recording(path);
+  expect((await source.open({ channels: 'iq' }).finally(() => source.close())).totalSamples).toBe(LONG / 4);
 });
 
 it('finds the samples of any layout, among any other chunks', async () => {
