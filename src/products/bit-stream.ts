@@ -40,6 +40,35 @@ export class BitReader {
     this.position += zeros + 1;
     return this.position - start - 1;
   }
+
+  /** `readUnary` for each place from `from` to before `to`, with one look at the bytes for several. */
+  readUnaryInto(values: Int32Array, from: number, to: number): void {
+    for (let n = from; n < to; ) {
+      let word = this.peek() & ~0x7f;
+      if (word === 0) values[n++] = this.readUnary();
+      let used = 0;
+      while (word !== 0 && n < to) {
+        const zeros = Math.clz32(word);
+        values[n++] = zeros;
+        word <<= zeros + 1;
+        used += zeros + 1;
+      }
+      this.position += used;
+    }
+  }
+
+  /** Shifts `count` more bits into each place from `from` to before `to`. */
+  appendInto(values: Int32Array, from: number, to: number, count: number): void {
+    for (let n = from; n < to; ) {
+      let word = this.peek();
+      let used = 0;
+      for (; used + count <= 25 && n < to; used += count, n++) {
+        values[n] = (values[n] << count) | (word >>> (32 - count));
+        word <<= count;
+      }
+      this.position += used;
+    }
+  }
 }
 
 /** Writes bits, most significant first, into room that the caller knows to be enough. */

@@ -50,6 +50,7 @@ export class PacketReader {
       channel = { id, frameCount: -1, buffer: new Uint8Array(PACKET_HEADER_BYTES + 0x10000), held: 0 };
       this.channels.set(id, channel);
     }
+    if (frameCount === channel.frameCount) return;
     if (frameCount !== ((channel.frameCount + 1) & FRAME_COUNT_MASK)) channel.held = 0;
     channel.frameCount = frameCount;
 

@@ -1,5 +1,6 @@
 import type { Raster } from '../../common/pictures.js';
-import { drawCoasts, projectCoasts } from '../map/coast-overlay.js';
+import { fitCoasts } from '../map/coast-fit.js';
+import { drawCoasts, projectCoasts, type CoastPiece } from '../map/coast-overlay.js';
 import type { Projection } from '../map/earth.js';
 import { blankRaster, clamp } from '../picture/raster.js';
 import { LINE_PIXELS } from './format.js';
@@ -23,7 +24,8 @@ export function composite(pass: Pass, swath: Swath | null): Composite {
   const planes = channels.map((channel) => pass.plane(channel, 1));
   fillGaps(planes);
   const raster = unsqueeze(paint(planes), COMPOSITE_WIDTH, swath?.isNorthbound ?? false);
-  if (swath) drawCoasts(raster, projectCoasts('10m', projectionOf(swath, raster), raster));
+  // Water is darkest against land in the near infrared.
+  if (swath) drawCoasts(raster, coastsOn(planes[Math.max(0, channels.indexOf(2))], swath));
   return { raster, name, channels };
 }
 
@@ -60,12 +62,16 @@ function unsqueeze({ height, pixels: from }: Raster, width: number, isTurned: bo
   return raster;
 }
 
-function projectionOf(swath: Swath, { width, height }: Raster): Projection {
-  const sign = swath.isNorthbound ? -1 : 1;
-  return (latitude, longitude) => {
+/** The coasts in the composite's pixels. They are fitted before the squeeze is undone, where a roll is a plain shift. */
+function coastsOn(plane: Raster, swath: Swath): CoastPiece[] {
+  const project: Projection = (latitude, longitude) => {
     const found = swath.find(latitude, longitude);
-    if (!found) return null;
-    const x = (width - 1) / 2 + (sign * groundKmOf(found.pixel)) / LINE_KM;
-    return [x, sign > 0 ? found.line : height - 1 - found.line];
+    return found && Math.abs(found.pixel - LINE_PIXELS / 2) < 0.52 * LINE_PIXELS ? [found.pixel, found.line] : null;
   };
+  const pieces = projectCoasts('10m', project, plane);
+  const [pixelShift, lineShift] = fitCoasts(plane, pieces);
+  const sign = swath.isNorthbound ? -1 : 1;
+  const xOf = (pixel: number): number => (COMPOSITE_WIDTH - 1) / 2 + (sign * groundKmOf(pixel + pixelShift)) / LINE_KM;
+  const yOf = (line: number): number => (sign > 0 ? line + lineShift : plane.height - 1 - line - lineShift);
+  return pieces.map(([fromX, fromY, toX, toY]) => [xOf(fromX), yOf(fromY), xOf(toX), yOf(toY)]);
 }

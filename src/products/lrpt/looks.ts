@@ -7,12 +7,16 @@ import type { Pass } from './pass.js';
 export interface Look {
   name: string;
   channels: number[];
-  /** Takes a plane for each of the channels. Where one of them has nothing, the result is black. */
+  /** Takes a plane for each of the channels. Where nothing came, the result is black. */
   paint(planes: Raster[]): Raster;
 }
 
 /** It is day when a quarter of the visible pixels are above this level. In the dark they are at about 12. */
 const DAYLIGHT_LEVEL = 28;
+/** With a fifth of them at this level or below, the pass crosses into the night. */
+const DARK_LEVEL = 16;
+/** Beside daylight, the thermal channel is dimmed, so that night still looks like night. */
+const NIGHT_BRIGHTNESS = 0.5;
 /** A channel with less than this share of the best one's packets is passed over, as after a change of channels. */
 const LEAST_SHARE = 0.5;
 const WARM_TO_COLD: Colour[] = [
@@ -30,10 +34,13 @@ export function chooseLook(pass: Pass): Look {
   const visible = usable([3, 2, 1]);
   const thermal = usable([5, 4, 6]).slice(0, 1);
   const sampled = visible.map((channel) => pass.plane(channel, 1, Math.ceil(pass.lines / 64)));
-  if (thermal.length > 0 && new Levels(sampled).quantile(0.75) <= DAYLIGHT_LEVEL) {
+  const levels = new Levels(sampled);
+  if (thermal.length > 0 && levels.quantile(0.75) <= DAYLIGHT_LEVEL) {
     return { name: 'thermal', channels: thermal, paint: paintThermal };
   }
-  return { name: visible.length > 1 ? 'colour' : 'visible', channels: visible, paint: paintDaylight };
+  const name = visible.length > 1 ? 'colour' : 'visible';
+  if (thermal.length === 0 || levels.quantile(0.2) > DARK_LEVEL) return { name, channels: visible, paint: paintDaylight };
+  return { name, channels: [...visible, ...thermal], paint: paintTwilight };
 }
 
 /** The scanner sends warm as bright. People expect white clouds. */
@@ -73,6 +80,20 @@ function paintDaylight(planes: Raster[]): Raster {
     pixels[3 * n] = clamp(red, 0, 255);
     pixels[3 * n + 1] = clamp(green, 0, 255);
     pixels[3 * n + 2] = clamp(blue, 0, 255);
+  }
+  return painted;
+}
+
+/** The last plane is thermal, and shows the clouds where the sun does not. */
+function paintTwilight(planes: Raster[]): Raster {
+  const painted = paintDaylight(planes.slice(0, -1));
+  const night = paintThermal(planes.slice(-1)).pixels;
+  const [{ pixels: light }, { pixels: thermal }] = planes.slice(-2);
+  const { pixels } = painted;
+  for (let n = 0; n < light.length; n++) {
+    if (light[n] >= 2 * DAYLIGHT_LEVEL || light[n] === 0 || thermal[n] === 0) continue;
+    const darkness = Math.min(1, (2 * DAYLIGHT_LEVEL - light[n]) / (2 * DAYLIGHT_LEVEL - DARK_LEVEL));
+    for (let at = 3 * n; at < 3 * n + 3; at++) pixels[at] += darkness * Math.max(0, NIGHT_BRIGHTNESS * night[at] - pixels[at]);
   }
   return painted;
 }

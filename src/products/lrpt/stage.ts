@@ -112,8 +112,9 @@ export class LrptStage implements ProductStage<LrptProducts> {
     const { doubted } = this;
     this.doubted = null;
     if (doubted) {
-      const isStray = this.pass && continues(this.pass.endMs, strip) && !continues(this.pass.endMs, doubted);
-      if (continues(doubted.timeMs, strip) && !isStray) this.accept(doubted);
+      const [doubtedFits, stripFits] = [doubted, strip].map((each) => this.pass && continues(this.pass.endMs, each));
+      // If one of the two belongs to the pass and the other does not, the other is the suspect.
+      if (doubtedFits === stripFits ? continues(doubted.timeMs, strip) : doubtedFits) this.accept(doubted);
       else this.totals.damagedPackets++;
     }
     if (this.pass && rowsBetween(this.pass.endMs, strip.timeMs) === 0) this.accept(strip);

@@ -2,12 +2,15 @@ import type { Raster } from '../../common/pictures.js';
 import { isLand } from '../map/atlas.js';
 import { drawCoasts, projectCoasts } from '../map/coast-overlay.js';
 import { Levels } from '../picture/levels.js';
-import { blankRaster, clamp, gradient, mix, paletteOf, type Colour } from '../picture/raster.js';
+import { blankRaster, gradient, mix, paletteOf, type Colour } from '../picture/raster.js';
 import type { FixedGrid } from './fixed-grid.js';
 import type { FileHeaders } from './headers.js';
 
-/** A full disk is halved. */
-const MOST_SIDE = 2800;
+/** A full disk becomes a third as wide. */
+const MOST_SIDE = 2200;
+/** Land and sea are looked up at the corners of such cells, and inside only where those differ. */
+const CELL_PIXELS = 4;
+const SURFACE = { sea: 0, land: 1, space: 2 };
 /** A lost line takes the place of a neighbour up to this far away. */
 const FILL_REACH_LINES = 4;
 
@@ -56,27 +59,46 @@ export function composite(data: Raster, view: View): Raster {
   const plane = reduce(data, factor);
   const { width, height } = plane;
   const grid = view.grid?.reduced(factor);
-  const [sea, land] = coloursOf(view, new Levels([plane])).map((colourOf) =>
-    paletteOf((level) => (level === 0 ? BLACK : colourOf(level))),
-  );
+  const palettes = new Uint8Array(3 * 3 * 256);
+  coloursOf(view, new Levels([plane])).forEach((colourOf, surface) => {
+    palettes.set(paletteOf((level) => (level === 0 ? BLACK : colourOf(level))), 3 * 256 * surface);
+  });
+  const surfaces = grid ? surfacesOf(grid, width, height) : new Uint8Array(width * height);
   const raster = blankRaster(width, height, 3);
   const { pixels } = raster;
-  const locate = grid?.lineLocator(width);
-  const latitudes = new Float32Array(width);
-  const longitudes = new Float32Array(width);
-  for (let y = 0; y < height; y++) {
-    locate?.(y, latitudes, longitudes);
-    for (let x = 0, at = y * width; x < width; x++, at++) {
-      if (Number.isNaN(latitudes[x])) continue;
-      const palette = locate && isLand(latitudes[x], longitudes[x]) ? land : sea;
-      const entry = 3 * plane.pixels[at];
-      pixels[3 * at] = palette[entry];
-      pixels[3 * at + 1] = palette[entry + 1];
-      pixels[3 * at + 2] = palette[entry + 2];
-    }
+  for (let n = 0; n < surfaces.length; n++) {
+    const entry = 3 * (256 * surfaces[n] + plane.pixels[n]);
+    pixels[3 * n] = palettes[entry];
+    pixels[3 * n + 1] = palettes[entry + 1];
+    pixels[3 * n + 2] = palettes[entry + 2];
   }
   if (grid) drawCoasts(raster, projectCoasts('50m', grid.project, raster));
   return raster;
+}
+
+function surfacesOf(grid: FixedGrid, width: number, height: number): Uint8Array {
+  const surfaceAt = (x: number, y: number): number => {
+    const place = grid.locate(x, y);
+    return !place ? SURFACE.space : isLand(place.latitude, place.longitude) ? SURFACE.land : SURFACE.sea;
+  };
+  const cornersAt = (y: number): Uint8Array =>
+    new Uint8Array(Math.ceil(width / CELL_PIXELS) + 1).map((_, cell) => surfaceAt(cell * CELL_PIXELS, y));
+  const surfaces = new Uint8Array(width * height);
+  let below = cornersAt(0);
+  for (let top = 0; top < height; top += CELL_PIXELS) {
+    const above = below;
+    below = cornersAt(top + CELL_PIXELS);
+    for (let left = 0, cell = 0; left < width; left += CELL_PIXELS, cell++) {
+      const corner = above[cell];
+      const isEven = corner === above[cell + 1] && corner === below[cell] && corner === below[cell + 1];
+      for (let y = top; y < Math.min(height, top + CELL_PIXELS); y++) {
+        for (let x = left; x < Math.min(width, left + CELL_PIXELS); x++) {
+          surfaces[y * width + x] = isEven ? corner : surfaceAt(x, y);
+        }
+      }
+    }
+  }
+  return surfaces;
 }
 
 type ColourOf = (level: number) => Colour;
@@ -110,7 +132,7 @@ function coloursOf({ channel, kelvin, grid }: View, levels: Levels): [sea: Colou
   ];
 }
 
-/** Averages squares of `factor` pixels, with each lost line replaced by the nearest that came. */
+/** Averages the corners of each square of `factor` pixels, with each lost line replaced by the nearest that came. */
 function reduce({ width, height, pixels }: Raster, factor: number): Raster {
   const lineOf = (y: number): Uint8Array => pixels.subarray(y * width, (y + 1) * width);
   const blank = new Uint8Array(width);
@@ -123,15 +145,14 @@ function reduce({ width, height, pixels }: Raster, factor: number): Raster {
     return y;
   };
   const reduced = blankRaster(Math.max(1, Math.floor(width / factor)), Math.max(1, Math.floor(height / factor)));
-  const sums = new Uint16Array(reduced.width);
-  const across = Math.min(factor, width);
+  const { width: columns, pixels: means } = reduced;
+  const right = Math.min(factor, width) - 1;
   for (let y = 0; y < reduced.height; y++) {
-    sums.fill(0);
-    for (let down = 0; down < factor; down++) {
-      const line = lineOf(nearest(clamp(y * factor + down, 0, height - 1)));
-      for (let n = 0; n < across; n++) for (let x = 0; x < sums.length; x++) sums[x] += line[x * factor + n];
+    const upper = lineOf(nearest(y * factor));
+    const lower = lineOf(nearest(Math.min(height, (y + 1) * factor) - 1));
+    for (let x = 0, left = 0; x < columns; x++, left += factor) {
+      means[y * columns + x] = (upper[left] + upper[left + right] + lower[left] + lower[left + right] + 2) >> 2;
     }
-    for (let x = 0; x < sums.length; x++) reduced.pixels[y * sums.length + x] = sums[x] / (factor * across) + 0.5;
   }
   return reduced;
 }

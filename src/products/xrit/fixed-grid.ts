@@ -37,34 +37,25 @@ export class FixedGrid {
     ];
   };
 
-  /** Gives a function that writes the latitude and longitude of each pixel of a line, in degrees. NaN is space. */
-  lineLocator(width: number): (line: number, latitudes: Float32Array, longitudes: Float32Array) => void {
-    const { longitude, columnsPerDegree, linesPerDegree, centreColumn, centreLine } = this.navigation;
-    const angles = Float64Array.from(
-      { length: width },
-      (_, x) => ((x - centreColumn) / columnsPerDegree) * RADIANS_PER_DEGREE,
-    );
-    const sines = angles.map(Math.sin);
-    const cosines = angles.map(Math.cos);
-    const sweepsX = this.sweep === 'x';
-    const tangentKm2 = ORBIT_RADIUS_KM ** 2 - EQUATOR_RADIUS_KM ** 2;
-    return (line, latitudes, longitudes) => {
-      const angle = ((centreLine - line) / linesPerDegree) * RADIANS_PER_DEGREE;
-      const sine = Math.sin(angle);
-      const cosine = Math.cos(angle);
-      for (let x = 0; x < width; x++) {
-        const depth = cosines[x] * cosine;
-        const east = sweepsX ? sines[x] : sines[x] * cosine;
-        const north = sweepsX ? sine * cosines[x] : sine;
-        // The nearer root of the line of sight's equation with the ellipsoid.
-        const square = 1 + (OBLATENESS - 1) * north * north;
-        const half = ORBIT_RADIUS_KM * depth;
-        const rangeKm = (half - Math.sqrt(half * half - square * tangentKm2)) / square;
-        const towards = ORBIT_RADIUS_KM / rangeKm - depth;
-        latitudes[x] =
-          Math.atan((OBLATENESS * north) / Math.sqrt(towards * towards + east * east)) / RADIANS_PER_DEGREE;
-        longitudes[x] = longitude + Math.atan(east / towards) / RADIANS_PER_DEGREE;
-      }
+  /** The place that a pixel shows, in degrees. Null for space. */
+  locate(column: number, line: number): { latitude: number; longitude: number } | null {
+    const { navigation } = this;
+    const x = ((column - navigation.centreColumn) / navigation.columnsPerDegree) * RADIANS_PER_DEGREE;
+    const y = ((navigation.centreLine - line) / navigation.linesPerDegree) * RADIANS_PER_DEGREE;
+    const cosineX = Math.cos(x);
+    const cosineY = Math.cos(y);
+    const depth = cosineX * cosineY;
+    const east = Math.sin(x) * (this.sweep === 'x' ? 1 : cosineY);
+    const north = Math.sin(y) * (this.sweep === 'y' ? 1 : cosineX);
+    // The nearer of the two points where the line of sight meets the ellipsoid.
+    const square = 1 + (OBLATENESS - 1) * north * north;
+    const half = ORBIT_RADIUS_KM * depth;
+    const rangeKm = (half - Math.sqrt(half * half - square * (ORBIT_RADIUS_KM ** 2 - EQUATOR_RADIUS_KM ** 2))) / square;
+    if (!(rangeKm > 0)) return null;
+    const towards = ORBIT_RADIUS_KM / rangeKm - depth;
+    return {
+      latitude: Math.atan((OBLATENESS * north) / Math.sqrt(towards * towards + east * east)) / RADIANS_PER_DEGREE,
+      longitude: navigation.longitude + Math.atan(east / towards) / RADIANS_PER_DEGREE,
     };
   }
 }

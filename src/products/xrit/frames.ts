@@ -150,17 +150,15 @@ function greyLine({ width, colours, pixels }: Raster, y: number): Uint8Array {
 
 /** A thermal picture of the real continents under invented clouds, which drift from one disk to the next. */
 function diskLines(seed: number, id: number): (y: number) => Uint8Array {
-  const locate = new FixedGrid(DISK_NAVIGATION).lineLocator(DISK_PIXELS);
-  const latitudes = new Float32Array(DISK_PIXELS);
-  const longitudes = new Float32Array(DISK_PIXELS);
+  const grid = new FixedGrid(DISK_NAVIGATION);
   return (y) => {
-    locate(y, latitudes, longitudes);
     return new Uint8Array(DISK_PIXELS).map((_, x) => {
-      const [latitude, longitude] = [latitudes[x], longitudes[x]];
-      if (Number.isNaN(latitude)) return 0;
+      const place = grid.locate(x, y);
+      if (!place) return 0;
+      const { latitude, longitude } = place;
       const label = labelAt((x - DISK_PIXELS / 2) / 6, ((y + 440) % 520) / 6);
-      if (label !== null) return label ? 255 : 1;
-      const groundKelvin = (isLand(latitude, longitude) ? 308 : 299) - 30 * (latitude / 70) ** 2;
+      if (label !== null) return label ? 255 : 0;
+      const groundKelvin = (isLand(latitude, longitude) ? 303 : 299) - 30 * (latitude / 70) ** 2;
       const kelvin = groundKelvin - 75 * cloudCover((longitude - id) / 16, latitude / 16, seed, 7);
       return clamp((255 * (kelvin - DISK_KELVIN[0])) / (DISK_KELVIN[1] - DISK_KELVIN[0]), 1, 255);
     });

@@ -44,7 +44,7 @@ export class PictureAssembler {
       const heldBefore = picture.heldBytes;
       how();
       this.heldBytes += picture.heldBytes - heldBefore;
-      picture.seconds = this.seconds;
+      if (picture.heldBytes > heldBefore) picture.seconds = this.seconds;
       this.open.delete(key);
       this.open.set(key, picture);
       if (picture.isComplete) this.finish(key);

@@ -9,19 +9,6 @@ const SEGMENT_BLOCKS = 64;
 /** The length of a run that stands for "to the end of the segment". Longer runs are sent as one more than they are. */
 const REST_OF_SEGMENT = 5;
 
-/** The pixel that each mapped residual stands for, by 256 × the prediction + the residual; and the inverse. */
-const PIXEL_OF = new Uint8Array(0x10000);
-const RESIDUAL_OF = new Uint8Array(0x10000);
-for (let prediction = 0; prediction < 256; prediction++) {
-  const room = Math.min(prediction, 255 - prediction);
-  for (let pixel = 0; pixel < 256; pixel++) {
-    const size = Math.abs(pixel - prediction);
-    const residual = size > room ? room + size : 2 * size - (pixel < prediction ? 1 : 0);
-    PIXEL_OF[256 * prediction + residual] = pixel;
-    RESIDUAL_OF[256 * prediction + pixel] = residual;
-  }
-}
-
 export function isBlockSize(pixels: number): boolean {
   return pixels >= 2 && pixels <= 64 && pixels % 2 === 0;
 }
@@ -34,12 +21,12 @@ export function decodeRiceLine(bytes: Uint8Array, blockPixels: number, line: Uin
   if (residuals.length < total) residuals = new Int32Array(total);
   const mapped = residuals;
   const bits = new BitReader(bytes);
-  let pixel = 0;
+  let reference = 0;
   for (let start = 0; start < total;) {
     const option = bits.read(OPTION_BITS);
     const isSecondExtension = option === LOW_ENTROPY && bits.read(1) === 1;
     // The reference sample takes the place of the first residual.
-    if (start === 0) pixel = bits.read(8);
+    if (start === 0) reference = bits.read(8);
     const first = start || 1;
     let end = start + blockPixels;
     if (isSecondExtension) {
@@ -58,20 +45,32 @@ export function decodeRiceLine(bytes: Uint8Array, blockPixels: number, line: Uin
     } else if (option === UNCODED) {
       for (let n = first; n < end; n++) mapped[n] = bits.read(8);
     } else {
-      const split = option - 1;
-      for (let n = first; n < end; n++) mapped[n] = bits.readUnary() << split;
-      if (split > 0) for (let n = first; n < end; n++) mapped[n] |= bits.read(split);
+      bits.readUnaryInto(mapped, first, end);
+      if (option > 1) bits.appendInto(mapped, first, end, option - 1);
     }
     if (bits.overrun) return false;
     start = end;
   }
-  line[0] = pixel;
-  let allBits = 0;
-  for (let n = 1; n < line.length; n++) {
-    allBits |= mapped[n];
-    line[n] = pixel = PIXEL_OF[(pixel << 8) | (mapped[n] & 255)];
+  return undoPrediction(reference, mapped, line);
+}
+
+function undoPrediction(reference: number, mapped: Int32Array, line: Uint8Array): boolean {
+  let pixel = (line[0] = reference);
+  for (let n = 1, length = line.length; n < length; n++) {
+    const residual = mapped[n];
+    if (residual <= 2 * pixel && residual <= 2 * (255 - pixel)) pixel += (residual >> 1) ^ -(residual & 1);
+    else if (residual > 255) return false;
+    else pixel = pixel < 128 ? residual : 255 - residual;
+    line[n] = pixel;
   }
-  return allBits < 256;
+  return true;
+}
+
+/** Folds a difference into 0..255: to and fro while there is room on both sides, and then onward. */
+function mapResidual(prediction: number, pixel: number): number {
+  const room = Math.min(prediction, 255 - prediction);
+  const size = Math.abs(pixel - prediction);
+  return size > room ? room + size : 2 * size - (pixel < prediction ? 1 : 0);
 }
 
 function segmentEnd(start: number, blockPixels: number, total: number): number {
@@ -81,7 +80,7 @@ function segmentEnd(start: number, blockPixels: number, total: number): number {
 
 export function encodeRiceLine(line: Uint8Array, blockPixels: number): Uint8Array {
   const mapped = new Uint8Array(Math.ceil(line.length / blockPixels) * blockPixels);
-  for (let n = 1; n < line.length; n++) mapped[n] = RESIDUAL_OF[(line[n - 1] << 8) | line[n]];
+  for (let n = 1; n < line.length; n++) mapped[n] = mapResidual(line[n - 1], line[n]);
   const bits = new BitWriter(2 * mapped.length);
   for (let start = 0; start < mapped.length;) {
     const begin = (option: number, count: number): void => {

@@ -35,13 +35,13 @@ export class StrayLines {
   anchor(id: number, anchor: Anchor): void {
     const stream = this.streamOf(id);
     const before = stream.anchor;
-    const { lines, firstLine } = anchor.layout;
+    stream.anchor = anchor;
     stream.isInStep =
       before !== null &&
       pictureKey(before.headers) === pictureKey(anchor.headers) &&
-      countsBetween(before.count, anchor.count) * lines === (firstLine - before.layout.firstLine) * (lines + 1);
-    stream.anchor = anchor;
-    if (stream.isInStep) this.place(stream, anchor);
+      countsBetween(before.count, anchor.count) * before.layout.lines ===
+        (anchor.layout.firstLine - before.layout.firstLine) * (before.layout.lines + 1);
+    if (before && stream.isInStep) this.place(stream, before);
     // It takes two anchors to show the order. Lines that are older have missed their chance.
     this.keep(stream, (stray) => ++stray.anchorsSince < 2);
   }
@@ -52,8 +52,10 @@ export class StrayLines {
     this.heldBytes += data.length + OVERHEAD_BYTES;
     const { anchor } = stream;
     if (!anchor || !stream.isInStep || !(flags & LAST_PACKET)) return;
-    const packets = anchor.layout.lines + 1;
-    if ((countsBetween(anchor.count, count) + 1) % packets === 0) this.place(stream, anchor);
+    // No headers follow the bottom segment. It is known by ending on the picture's last line.
+    const { firstLine, lines, height } = anchor.layout;
+    const distance = countsBetween(anchor.count, count);
+    if (firstLine + distance - Math.floor(distance / (lines + 1)) === height) this.place(stream, anchor);
   }
 
   clear(): void {
