@@ -43,7 +43,7 @@ export class BitReader {
 
   /** `readUnary` for each place from `from` to before `to`, with one look at the bytes for several. */
   readUnaryInto(values: Int32Array, from: number, to: number): void {
-    for (let n = from; n < to; ) {
+    for (let n = from; n < to;) {
       let word = this.peek() & ~0x7f;
       if (word === 0) values[n++] = this.readUnary();
       let used = 0;
@@ -59,7 +59,7 @@ export class BitReader {
 
   /** Shifts `count` more bits into each place from `from` to before `to`. */
   appendInto(values: Int32Array, from: number, to: number, count: number): void {
-    for (let n = from; n < to; ) {
+    for (let n = from; n < to;) {
       let word = this.peek();
       let used = 0;
       for (; used + count <= 25 && n < to; used += count, n++) {

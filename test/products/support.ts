@@ -1,4 +1,7 @@
+import fc from 'fast-check';
 import * as satellite from 'satellite.js';
+import { PacketWriter } from '../../src/products/packet-writer.js';
+import { PacketReader } from '../../src/products/space-packets.js';
 import { capture } from '../support/fixtures.js';
 
 export const NOW_MS = Date.UTC(2026, 2, 1, 12);
@@ -53,4 +56,45 @@ export function greyRaster(width, height, levelAt) {
 
 export function take(iterator, count) {
   return Array.from({ length: count }, () => iterator.next().value);
+}
+
+/** Every packet in some frames, with its virtual channel. */
+export function packetsOf(frames, insertZoneBytes) {
+  const packets = [];
+  const reader = new PacketReader(insertZoneBytes, (packet, channel) =>
+    packets.push({ ...packet, data: packet.data.slice(), channel }),
+  );
+  for (const frame of frames) reader.push(frame);
+  return packets;
+}
+
+export function framesOf(packets, virtualChannel, insertZoneBytes) {
+  const writer = new PacketWriter({ virtualChannel, insertZoneBytes, secondaryHeader: false });
+  return [...packets.flatMap((packet) => [...writer.write(packet)]), ...writer.flush()];
+}
+
+export const sameBytes = (a, b) => Buffer.compare(a, b) === 0;
+
+export const lineOf = ({ width, pixels }, y) => pixels.subarray(y * width, (y + 1) * width);
+
+export const colourAt = ({ width, pixels }, x, y) => [...pixels.subarray(3 * (y * width + x), 3 * (y * width + x + 1))];
+
+/** Whether a coastline, which is the only yellow in these pictures, passes within `reach` pixels. */
+export function hasCoastNear(raster, x, y, reach) {
+  for (let down = -reach; down <= reach; down++) {
+    for (let across = -reach; across <= reach; across++) {
+      const [red, , blue] = colourAt(raster, Math.round(x) + across, Math.round(y) + down);
+      if (red > 170 && red > blue + 60) return true;
+    }
+  }
+  return false;
+}
+
+/** For a property test: places, as any number, and the bytes to put there. */
+export const DAMAGE = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 8 });
+
+export function damaged(bytes, damage) {
+  const copy = Uint8Array.from(bytes);
+  for (const [place, value] of damage) copy[place % copy.length] = value;
+  return copy;
 }

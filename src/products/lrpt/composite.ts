@@ -3,6 +3,7 @@ import { fitCoasts } from '../map/coast-fit.js';
 import { drawCoasts, projectCoasts, type CoastPiece } from '../map/coast-overlay.js';
 import type { Projection } from '../map/earth.js';
 import { blankRaster, clamp } from '../picture/raster.js';
+import { release } from '../release.js';
 import { LINE_PIXELS } from './format.js';
 import { fillGaps } from './gaps.js';
 import { groundKmOf, LINE_KM, pixelAt, type Swath } from './geolocation.js';
@@ -23,9 +24,11 @@ export function composite(pass: Pass, swath: Swath | null): Composite {
   const { name, channels, paint } = chooseLook(pass);
   const planes = channels.map((channel) => pass.plane(channel, 1));
   fillGaps(planes);
-  const raster = unsqueeze(paint(planes), COMPOSITE_WIDTH, swath?.isNorthbound ?? false);
+  const painted = paint(planes);
+  const raster = unsqueeze(painted, COMPOSITE_WIDTH, swath?.isNorthbound ?? false);
   // Water is darkest against land in the near infrared.
   if (swath) drawCoasts(raster, coastsOn(planes[Math.max(0, channels.indexOf(2))], swath));
+  for (const { pixels } of [painted, ...planes]) release(pixels);
   return { raster, name, channels };
 }
 

@@ -8,7 +8,7 @@ export interface Look {
   name: string;
   channels: number[];
   /** Takes a plane for each of the channels. Where nothing came, the result is black. */
-  paint(planes: Raster[]): Raster;
+  paint: (planes: Raster[]) => Raster;
 }
 
 /** It is day when a quarter of the visible pixels are above this level. In the dark they are at about 12. */
@@ -39,7 +39,8 @@ export function chooseLook(pass: Pass): Look {
     return { name: 'thermal', channels: thermal, paint: paintThermal };
   }
   const name = visible.length > 1 ? 'colour' : 'visible';
-  if (thermal.length === 0 || levels.quantile(0.2) > DARK_LEVEL) return { name, channels: visible, paint: paintDaylight };
+  if (thermal.length === 0 || levels.quantile(0.2) > DARK_LEVEL)
+    return { name, channels: visible, paint: paintDaylight };
   return { name, channels: [...visible, ...thermal], paint: paintTwilight };
 }
 
@@ -93,7 +94,8 @@ function paintTwilight(planes: Raster[]): Raster {
   for (let n = 0; n < light.length; n++) {
     if (light[n] >= 2 * DAYLIGHT_LEVEL || light[n] === 0 || thermal[n] === 0) continue;
     const darkness = Math.min(1, (2 * DAYLIGHT_LEVEL - light[n]) / (2 * DAYLIGHT_LEVEL - DARK_LEVEL));
-    for (let at = 3 * n; at < 3 * n + 3; at++) pixels[at] += darkness * Math.max(0, NIGHT_BRIGHTNESS * night[at] - pixels[at]);
+    for (let at = 3 * n; at < 3 * n + 3; at++)
+      pixels[at] += darkness * Math.max(0, NIGHT_BRIGHTNESS * night[at] - pixels[at]);
   }
   return painted;
 }

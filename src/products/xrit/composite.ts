@@ -3,6 +3,7 @@ import { isLand } from '../map/atlas.js';
 import { drawCoasts, projectCoasts } from '../map/coast-overlay.js';
 import { Levels } from '../picture/levels.js';
 import { blankRaster, gradient, mix, paletteOf, type Colour } from '../picture/raster.js';
+import { release } from '../release.js';
 import type { FixedGrid } from './fixed-grid.js';
 import type { FileHeaders } from './headers.js';
 
@@ -61,7 +62,10 @@ export function composite(data: Raster, view: View): Raster {
   const grid = view.grid?.reduced(factor);
   const palettes = new Uint8Array(3 * 3 * 256);
   coloursOf(view, new Levels([plane])).forEach((colourOf, surface) => {
-    palettes.set(paletteOf((level) => (level === 0 ? BLACK : colourOf(level))), 3 * 256 * surface);
+    palettes.set(
+      paletteOf((level) => (level === 0 ? BLACK : colourOf(level))),
+      3 * 256 * surface,
+    );
   });
   const surfaces = grid ? surfacesOf(grid, width, height) : new Uint8Array(width * height);
   const raster = blankRaster(width, height, 3);
@@ -72,6 +76,7 @@ export function composite(data: Raster, view: View): Raster {
     pixels[3 * n + 1] = palettes[entry + 1];
     pixels[3 * n + 2] = palettes[entry + 2];
   }
+  [plane.pixels, surfaces].forEach(release);
   if (grid) drawCoasts(raster, projectCoasts('50m', grid.project, raster));
   return raster;
 }

@@ -11,8 +11,10 @@ export const MOST_ZIP_ENTRIES = 100;
 export const MOST_OPEN_FILES = 256;
 export const MOST_OPEN_FILE_BYTES = 24_000_000;
 export const MOST_OPEN_PICTURES = 64;
-/** Pictures wait as they were sent. This is room for 13 full disks, or for four that do not compress at all. */
+/** Pictures wait as they were sent, a full disk in about 9 MB. This is room for four that do not compress at all. */
 export const MOST_OPEN_PICTURE_BYTES = 130_000_000;
+/** Of that, what those beyond the four largest may take. Many pictures use memory less tidily than a few. */
+export const MOST_FURTHER_PICTURE_BYTES = 40_000_000;
 export const MOST_STRAY_BYTES = 4_000_000;
 /** What keeping a packet or a header costs beyond its bytes, so that many small ones count too. */
 export const OVERHEAD_BYTES = 300;

@@ -1,9 +1,13 @@
 import type { Raster } from '../../common/pictures.js';
 import { blankRaster } from '../picture/raster.js';
+import { release } from '../release.js';
 import type { FileHeaders, Navigation } from './headers.js';
 import { LATE_SEGMENT_SECONDS, OVERHEAD_BYTES, PICTURE_TIMEOUT_SECONDS } from './limits.js';
 import { paintPiece, pixelsIn, type Piece, type SegmentLayout } from './segment.js';
 import type { Subject } from './subject.js';
+
+/** Packets are kept in buffers of this size, which can be given back at once. */
+const SLAB_BYTES = 2 ** 19;
 
 interface Segment {
   layout: SegmentLayout;
@@ -22,6 +26,8 @@ export class OpenPicture {
   private readonly segments = new Map<number, Segment>();
   private readonly ended = new Set<number>();
   private hasBottom = false;
+  private readonly slabs: Uint8Array[] = [];
+  private spare = new Uint8Array(0);
 
   constructor(
     readonly subject: Subject,
@@ -57,10 +63,11 @@ export class OpenPicture {
     this.heldBytes += 3 * OVERHEAD_BYTES;
   }
 
+  /** The piece's bytes are lent. */
   add(piece: Piece): void {
     const pieces = this.segments.get(piece.layout.number)?.pieces;
     if (!pieces || pieces.has(piece.offset)) return;
-    pieces.set(piece.offset, piece);
+    pieces.set(piece.offset, { ...piece, bytes: this.keep(piece.bytes) });
     this.heldBytes += piece.bytes.length + OVERHEAD_BYTES;
     this.receivedPixels += pixelsIn(piece);
   }
@@ -99,6 +106,15 @@ export class OpenPicture {
 
   discard(): void {
     for (const { pieces } of this.segments.values()) pieces.clear();
+    this.slabs.splice(0).forEach(release);
+  }
+
+  private keep(bytes: Uint8Array): Uint8Array {
+    if (bytes.length > this.spare.length) this.slabs.push((this.spare = new Uint8Array(SLAB_BYTES)));
+    const kept = this.spare.subarray(0, bytes.length);
+    kept.set(bytes);
+    this.spare = this.spare.subarray(bytes.length);
+    return kept;
   }
 }
 

@@ -7,6 +7,7 @@ import { pictureKey, subjectOf } from './subject.js';
 
 /** A picture that must give way to others is not worth writing with less than this. */
 const LEAST_CROWDED_RATIO = 0.05;
+const ABANDONED_SECONDS = 7200;
 
 /** Puts segments together into pictures, several at once, in bounded memory. */
 export class PictureAssembler {
@@ -68,7 +69,7 @@ export class PictureAssembler {
     this.seconds = seconds;
     for (const [key, picture] of this.open) if (picture.isOverdue(seconds)) this.finish(key);
     for (const [key, since] of this.abandoned) {
-      if (seconds - since < limits.PICTURE_TIMEOUT_SECONDS) break;
+      if (seconds - since < ABANDONED_SECONDS) break;
       this.abandoned.delete(key);
     }
   }
@@ -78,8 +79,15 @@ export class PictureAssembler {
     this.abandoned.clear();
   }
 
+  private isCrowded(): boolean {
+    if (this.open.size > limits.MOST_OPEN_PICTURES || this.heldBytes > limits.MOST_OPEN_PICTURE_BYTES) return true;
+    if (this.heldBytes <= limits.MOST_FURTHER_PICTURE_BYTES) return false;
+    const sizes = Array.from(this.open.values(), ({ heldBytes }) => heldBytes).sort((a, b) => b - a);
+    return sizes.slice(4).reduce((sum, bytes) => sum + bytes, 0) > limits.MOST_FURTHER_PICTURE_BYTES;
+  }
+
   private makeRoom(): void {
-    while (this.open.size > limits.MOST_OPEN_PICTURES || this.heldBytes > limits.MOST_OPEN_PICTURE_BYTES) {
+    while (this.isCrowded()) {
       // A flood of beginnings must not push out a picture that is well under way. Of equals, the stalest goes.
       const [key, picture] = [...this.open]
         .slice(0, Math.max(1, this.open.size - 1))

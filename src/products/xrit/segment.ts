@@ -25,7 +25,7 @@ export function layoutOf({ structure, segment, rice }: FileHeaders): SegmentLayo
   if (!structure) return 'it does not say how large its picture is';
   const { columns, lines, bitsPerPixel, compressed } = structure;
   const whole = { pictureId: 0, number: 0, firstColumn: 0, firstLine: 0, segments: 1, width: columns, height: lines };
-  const place = segment?.width && segment.height ? segment : whole;
+  const place = segment?.width && segment.height && segment.segments ? segment : whole;
   const { width, height } = place;
   if (width * height > MOST_PICTURE_PIXELS || Math.max(width, height) > MOST_PICTURE_SIDE) {
     return 'its picture is too large';
@@ -67,7 +67,7 @@ export class SegmentBody implements FileBody {
     this.offset = lost > 0 && isLast && !isRice ? total - pixels : this.offset + lost * pixels;
     if (bytes.length === 0) return true;
     if (this.offset < 0 || this.offset >= total) return false;
-    this.take({ layout, offset: this.offset, bytes: new Uint8Array(bytes) });
+    this.take({ layout, offset: this.offset, bytes });
     this.offset += pixels;
     return true;
   }
