@@ -2,13 +2,14 @@ import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { listOf } from '../common/text.js';
 import { HttpError } from './http-error.js';
-import type { Receivers } from './lookup.js';
+import type { StationView } from './lookup.js';
 import { createMetrics } from './metrics.js';
 import { contentOf } from './openapi.js';
 
 /** What monitoring asks for. */
-export function healthRoutes(app: FastifyInstance, receivers: Receivers): void {
-  const metrics = createMetrics(receivers);
+export function healthRoutes(app: FastifyInstance, station: StationView): void {
+  const { receivers } = station;
+  const metrics = createMetrics(station);
   const response = { 200: Type.Object({ message: Type.String() }) };
 
   app.get(

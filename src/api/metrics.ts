@@ -1,6 +1,6 @@
 import { collectDefaultMetrics, Counter, Gauge, Registry } from 'prom-client';
 import type { ReceiverStatus } from '../common/status.js';
-import type { Receivers } from './lookup.js';
+import type { StationView } from './lookup.js';
 
 /** Null means unknown, and gives no series. */
 type Figure = number | boolean | null | undefined;
@@ -113,7 +113,7 @@ const MISNAMED_NODE_METRICS = [
 ];
 
 /** Returns a function that gives the metrics' text, each time from the status of that moment. */
-export function createMetrics(receivers: Receivers): () => Promise<string> {
+export function createMetrics({ receivers }: StationView): () => Promise<string> {
   const registry = new Registry();
   collectDefaultMetrics({ register: registry, eventLoopMonitoringPrecision: 50 });
   for (const name of MISNAMED_NODE_METRICS) registry.removeSingleMetric(name);

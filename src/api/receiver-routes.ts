@@ -5,7 +5,7 @@ import { Frame, HistoryPoint, ReceiverEvent, Stamp } from '../common/records.js'
 import { Group } from '../common/schema.js';
 import { ReceiverStatus, Simulation } from '../common/status.js';
 import { RetuneProperties } from '../config/schema.js';
-import { receiverNamed, ReceiverParams, RECEIVERS_PATH, type Receivers } from './lookup.js';
+import { Limit, receiverNamed, ReceiverParams, RECEIVERS_PATH, type Receivers } from './lookup.js';
 
 const Retuning = Group(RetuneProperties);
 const SimulationChange = Type.Partial(
@@ -15,7 +15,7 @@ const SimulationChange = Type.Partial(
   }),
 );
 const Paging = Group({
-  limit: Type.Integer({ minimum: 1, maximum: 1000, default: 100, description: 'The most entries to give' }),
+  limit: Limit,
   after: Type.Optional(
     Type.Integer({ minimum: 0, description: 'Give the entries that follow this sequence number, not the latest' }),
   ),

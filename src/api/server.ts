@@ -9,10 +9,12 @@ import { guardAccess, listensOnLoopback } from './access.js';
 import { dashboardRoute } from './dashboard-route.js';
 import { healthRoutes } from './health-routes.js';
 import { enforceLimits, LIMITS } from './limits.js';
-import type { Receivers } from './lookup.js';
+import type { StationView } from './lookup.js';
 import { openApiRoute } from './openapi.js';
+import { pictureRoutes } from './picture-routes.js';
 import { receiverRoutes } from './receiver-routes.js';
 import { answerErrors, readRequests, sendError } from './requests.js';
+import { stationRoutes } from './station-routes.js';
 import { streamRoutes } from './stream-routes.js';
 import { topicRoute } from './topic-route.js';
 import { WebSocketOnlyRequest } from './upgrade.js';
@@ -25,7 +27,7 @@ export interface Server {
 
 const HEADERS = {
   'content-security-policy':
-    "default-src 'self'; img-src 'self' data:; connect-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'self'",
+    "default-src 'self'; img-src 'self' data: blob:; connect-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'self'",
   'x-content-type-options': 'nosniff',
   'referrer-policy': 'same-origin',
   'cache-control': 'no-store',
@@ -34,7 +36,7 @@ const HEADERS = {
 /** A client that vanished without a word is found out after this long, and gives up its place. */
 const PROBE_AFTER_MS = 60_000;
 
-async function createApp(config: ServerConfig, receivers: Receivers, logger: Logger): Promise<FastifyInstance> {
+async function createApp(config: ServerConfig, station: StationView, logger: Logger): Promise<FastifyInstance> {
   const app = fastify({
     forceCloseConnections: true,
     bodyLimit: LIMITS.bodyBytes,
@@ -70,14 +72,15 @@ async function createApp(config: ServerConfig, receivers: Receivers, logger: Log
   await app.register(async (api) => {
     readRequests(api);
     await openApiRoute(api);
-    for (const addRoutes of [receiverRoutes, topicRoute, streamRoutes, healthRoutes]) addRoutes(api, receivers);
+    for (const addRoutes of [receiverRoutes, topicRoute, streamRoutes]) addRoutes(api, station.receivers);
+    for (const addRoutes of [stationRoutes, pictureRoutes, healthRoutes]) addRoutes(api, station);
   });
   return app;
 }
 
-/** `receivers` may still be filling: the port is taken before any radio is opened. */
-export async function startServer(config: ServerConfig, receivers: Receivers, logger: Logger): Promise<Server> {
-  const app = await createApp(config, receivers, logger);
+/** The station's receivers may still be filling: the port is taken before any radio is opened. */
+export async function startServer(config: ServerConfig, station: StationView, logger: Logger): Promise<Server> {
+  const app = await createApp(config, station, logger);
   await app.ready();
   try {
     await app.listen({ host: config.host, port: config.port });

@@ -1,10 +1,14 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
-import { loadConfig } from '../config/load.js';
-import { checkStation } from '../service/station.js';
+import { groupByRadio } from '../service/radios/sharing.js';
+import { loadStation } from '../service/station.js';
 
-function check(path: string): void {
-  const { server, station, receivers } = loadConfig(path, checkStation);
+async function check(path: string): Promise<void> {
+  const { config, plugged } = await loadStation(path);
+  const { server, station } = config;
+  // Each with the settings of its radio, whichever receiver gave those.
+  const agreed = groupByRadio(config, plugged).flatMap(({ configs }) => configs);
+  const receivers = config.receivers.map(({ id }) => agreed.find((receiver) => receiver.id === id));
   process.stdout.write(stringify({ server: { ...server, token: server.token && '(hidden)' }, station, receivers }));
 }
 

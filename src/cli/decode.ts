@@ -2,11 +2,20 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { rmdir } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
+import type { ReceiverConfig } from '../config/schema.js';
+import { modeNamed } from '../pipeline/modes/index.js';
+import { ProductFolder } from '../service/archive/product-folder.js';
+import { noradsNeededBy } from '../service/orbits/needed-orbits.js';
+import { OrbitStore } from '../service/orbits/orbit-store.js';
 import { FilesOutput, PAYLOAD_FILE_PATTERN } from '../service/outputs/files.js';
+import { Radio } from '../service/radios/radio.js';
+import { RadioPlan } from '../service/radios/radio-plan.js';
 import { ReceiverService } from '../service/receiver-service.js';
 import { sourceFor } from '../service/sources.js';
+import type { Elements } from '../sky/elements.js';
 import { EXIT, stopRequested } from './exit.js';
 import { addModeFlags, addSourceFlags, receiverFromFlags, secondsFromFlags, SOURCE_HELP, type Flags } from './flags.js';
+import { stationFromFlags } from './station-flags.js';
 import { progressLine, summary } from './summary.js';
 
 const CLEAR_LINE = '\r\x1b[K';
@@ -24,7 +33,7 @@ function showProgress(receiver: ReceiverService, seconds = Infinity): () => void
   const unsubscribe = receiver.subscribe('status', (status) => {
     const totalSeconds = Math.min(
       seconds,
-      (receiver.reception.totalSamples ?? Infinity) / (status.source.sampleRate ?? 1),
+      (receiver.feed.radio.info?.totalSamples ?? Infinity) / (status.source.sampleRate ?? 1),
     );
     process.stderr.write(CLEAR_LINE + progressLine(status, Number.isFinite(totalSeconds) ? totalSeconds : null));
   });
@@ -43,15 +52,31 @@ function collectWarnings(receiver: ReceiverService): Set<string> {
   return warnings;
 }
 
+/** None unless the user names them: decoding a file asks no server by itself. */
+async function elementsFor(config: ReceiverConfig, { orbits }: Flags, directory: string): Promise<readonly Elements[]> {
+  if (orbits === undefined) return [];
+  const station = stationFromFlags({ orbits, directory });
+  const store = await OrbitStore.open({ ...station, norads: noradsNeededBy([config], station) });
+  await store.refresh();
+  for (const warning of store.warnings) process.stderr.write(`${warning}\n`);
+  return store.elements;
+}
+
 async function decode(source: string, flags: Flags): Promise<void> {
   const config = receiverFromFlags(source, flags);
   const seconds = secondsFromFlags(flags);
   const directory = String(flags.out);
   const existed = existsSync(directory);
   if (!flags.force) refuseOverwriting(directory);
-  const files = await FilesOutput.open(directory, flags.force ? 'overwrite' : 'keep');
+  const existing = flags.force ? 'overwrite' : 'keep';
+  const files = await FilesOutput.open(directory, existing, modeNamed(config.mode).gives.frameFile);
   try {
-    const receiver = new ReceiverService(config, sourceFor(config), [files], { daemon: false, seconds });
+    const elements = await elementsFor(config, flags, directory);
+    const samples = sourceFor(config);
+    const group = { source: samples, plan: new RadioPlan(samples, [config]), configs: [config] };
+    const destinations = { outputs: [files], store: new ProductFolder(directory, existing) };
+    const receiver = new ReceiverService(config, new Radio(group, { daemon: false, seconds }), destinations);
+    if (receiver.products) receiver.products.elements = elements;
     await run(receiver, files, flags.json === true, seconds);
   } catch (error) {
     // A command that is refused leaves nothing behind.
@@ -65,10 +90,13 @@ async function run(receiver: ReceiverService, files: FilesOutput, json: boolean,
   const warnings = collectWarnings(receiver);
   const hideProgress = showProgress(receiver, seconds);
   const outputFailed = new Promise<void>((resolve) =>
-    receiver.subscribe('status', ({ outputs }) => outputs[0].error !== null && resolve()),
+    receiver.subscribe('status', ({ outputs }) => (outputs[0].error ?? receiver.products?.error) && resolve()),
   );
   const interrupted = await Promise.race([
-    receiver.reception.started.then(() => receiver.done).then(() => false),
+    receiver.feed.radio
+      .start()
+      .then(() => receiver.done)
+      .then(() => false),
     stop.then(() => true),
     outputFailed,
   ]).finally(async () => {
@@ -77,13 +105,13 @@ async function run(receiver: ReceiverService, files: FilesOutput, json: boolean,
   });
 
   const status = receiver.status();
-  const failure = status.error ?? status.outputs[0].error;
+  const failure = status.error ?? status.outputs[0].error ?? receiver.products?.error ?? null;
   const found = status.sync.acquisitions > 0 || status.payloadBytes > 0;
   if (json) process.stdout.write(`${JSON.stringify(status, null, 2)}\n`);
   else if (found) process.stdout.write(summary(status, files.fileCount));
   if (failure !== null) throw new Error(failure);
   if (found) for (const warning of new Set([...warnings, ...status.warnings])) process.stderr.write(`${warning}\n`);
-  else process.stderr.write(`${receiver.reception.explanation}\n`);
+  else process.stderr.write(`${receiver.feed.explanation}\n`);
   if (!found && !interrupted) process.exitCode = EXIT.noSignal;
 }
 
@@ -93,6 +121,8 @@ export function addDecode(program: Command): void {
     .description('decode a recording, a pipe or a radio into files')
     .argument('<source>', SOURCE_HELP)
     .requiredOption('--out <directory>', 'where the files go')
+    .option('--satellite <name>', 'a name from "phaselock satellites", which gives the mode')
+    .option('--orbits <file>', "orbital elements, which put a Meteor's picture north up and give it coastlines")
     .option('--force', 'overwrite files that are there')
     .option('--json', 'print the final status document, and nothing else')
     .option('--seconds <seconds>', 'stop after this much signal');

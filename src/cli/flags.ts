@@ -1,7 +1,7 @@
 import { Type } from '@sinclair/typebox';
 import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
-import { RAW_FORMATS } from '../common/samples.js';
+import { RAW_FORMATS, STORED_FORMATS } from '../common/samples.js';
 import { listOf } from '../common/text.js';
 import { readValue, SettingError } from '../config/read-value.js';
 import { resolveReceiver } from '../config/resolve.js';
@@ -25,7 +25,7 @@ export function shellWord(word: string): string {
 
 export function addTuningFlags(command: Command, frequencyHelp: string): Command {
   return command
-    .option('--format <format>', `${listOf(RAW_FORMATS)}; else from the header or the name`)
+    .option('--format <format>', `${listOf([...RAW_FORMATS, ...STORED_FORMATS])}; else from the header or the name`)
     .option('--channels <use>', "iq or audio: what a file's two channels are; else told from the samples")
     .option('--sample-rate <hertz>', 'such as 2400000, 2.4e6, 2.4M or 2400k')
     .option('--frequency <hertz>', frequencyHelp)
@@ -88,11 +88,11 @@ export function settingsAmong(flags: Flags, properties: object): Flags {
   return Object.fromEntries(Object.entries(flags).filter(([key]) => key in properties));
 }
 
-/** The one receiver that a command line describes. */
-export function receiverFromFlags(source: string, flags: Flags): ReceiverConfig {
+/** A receiver that a command line describes. */
+export function receiverFromFlags(source: string, flags: Flags, id = 'main'): ReceiverConfig {
   const settings = settingsAmong(flags, ReceiverConfig.properties);
   return asFlags(() =>
-    resolveReceiver({ ...settings, id: 'main', source, options: optionsFrom((flags.set ?? []) as string[]) }),
+    resolveReceiver({ ...settings, id, source, options: optionsFrom((flags.set ?? []) as string[]) }),
   );
 }
 

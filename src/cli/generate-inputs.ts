@@ -5,6 +5,7 @@ import { frameBytes, toFloats } from '../drivers/recordings/encoding.js';
 import { readWavHeader } from '../drivers/recordings/wav.js';
 import type { Mode } from '../pipeline/mode.js';
 import type { AudioInput, ByteInput, TransmitterContext } from '../pipeline/transmit/transmitter.js';
+import { readRaster } from '../service/archive/image-codec.js';
 import { statOf } from './sample-file.js';
 
 const [LOWEST_AUDIO_RATE, HIGHEST_AUDIO_RATE] = [1000, 768_000];
@@ -64,6 +65,8 @@ export async function openInputs(
   paths: string[],
 ): Promise<Pick<TransmitterContext, 'audio' | 'files' | 'pictures'>> {
   if (mode.input.kind === 'bytes') return { audio: [], files: paths.map(openBytes), pictures: [] };
+  if (mode.input.kind === 'picture')
+    return { audio: [], files: [], pictures: await Promise.all(paths.map(readRaster)) };
   const audio: AudioInput[] = [];
   for (const path of paths) audio.push(await openAudio(path));
   return { audio, files: [], pictures: [] };

@@ -12,7 +12,7 @@ import { MODES, modeNamed } from '../pipeline/modes/index.js';
 import { Random } from '../pipeline/transmit/random.js';
 import { SignalGenerator } from '../pipeline/transmit/signal-generator.js';
 import type { FileWriter } from '../service/outputs/file-writer.js';
-import { checkSampleRate, wantedSampleRate } from '../service/tuning-plan.js';
+import { checkSampleRate, wantedSampleRate } from '../service/radios/tuning-plan.js';
 import { stopSignal } from './exit.js';
 import {
   addModeFlags,
@@ -30,6 +30,8 @@ const STANDARD_OUTPUT = '-';
 const USUAL_RATES = [48e3, 96e3, 250e3, 1.024e6, 2.048e6, 2.4e6, 4e6, 8e6, 10e6, 20e6, 40e6, 50e6];
 /** Enough for several frames of a mode that has no standard symbol rate. */
 const LEAST_DEFAULT_SYMBOLS = 50_000;
+/** A fixed date, so that the same seed gives the same file. */
+const GENERATED_DATE_MS = Date.UTC(2026, 0, 1, 12);
 const BATCH_BYTES = 512 * 1024;
 
 const SignalFlags = Group({
@@ -117,7 +119,12 @@ async function generate(flags: Flags): Promise<void> {
   file?.checkFormat(format);
 
   const mode = modeNamed(config.mode);
-  const context = { symbolRate, random: new Random(seed), ...(await openInputs(mode, inputs)) };
+  const context = {
+    symbolRate,
+    random: new Random(seed),
+    startMs: GENERATED_DATE_MS,
+    ...(await openInputs(mode, inputs)),
+  };
   const channel = { esn0Db: esn0, carrierOffsetHz: offset, clockOffsetPpm: ppm };
   const settings = { format, sampleRate, symbolRate, rollOff: mode.rollOff(options), seed, channel };
   const generator = new SignalGenerator(mode.createTransmitter(context, options), settings);

@@ -11,7 +11,7 @@ import { createSource } from '../drivers/index.js';
 import { findSigmf } from '../drivers/recordings/sigmf.js';
 import type { Source, SourceInfo } from '../drivers/source.js';
 import type { FileWriter } from '../service/outputs/file-writer.js';
-import { SourceRunner, type SourceListener } from '../service/source-runner.js';
+import { SourceRunner, type SourceListener } from '../service/radios/source-runner.js';
 import { stopRequested } from './exit.js';
 import { addTuningFlags, asFlags, secondsFromFlags, settingsAmong, type Flags } from './flags.js';
 import { SampleFile } from './sample-file.js';

@@ -1,19 +1,40 @@
 import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
 import { demoReceivers } from '../config/demo.js';
-import { loadConfig } from '../config/load.js';
-import { readValue } from '../config/read-value.js';
-import { ServerConfig, type Config } from '../config/schema.js';
-import { checkStation, Station } from '../service/station.js';
+import { readValue, SettingError } from '../config/read-value.js';
+import { ServerConfig, type Config, type ReceiverConfig } from '../config/schema.js';
+import type { RadioCounts } from '../service/radios/sharing.js';
+import { loadStation, Station } from '../service/station.js';
+import { lookUpSatellite } from '../sky/catalogue.js';
 import { stopRequested } from './exit.js';
-import { addModeFlags, addSourceFlags, asFlags, receiverFromFlags, SOURCE_HELP, type Flags } from './flags.js';
-import { stationFromFlags } from './station-flags.js';
+import {
+  addModeFlags,
+  addSourceFlags,
+  asFlags,
+  receiverFromFlags,
+  repeatable,
+  SOURCE_HELP,
+  type Flags,
+} from './flags.js';
+import { addStationFlags, stationFromFlags } from './station-flags.js';
 
-function configFrom(
+/** One receiver, or one for each satellite, which has its name. */
+function receiversFrom(source: string, flags: Flags): ReceiverConfig[] {
+  const names = [...new Set(((flags.satellite ?? []) as string[]).map((name) => lookUpSatellite(name).name))];
+  const particular = ['mode', 'frequency', 'symbolRate', 'offset', 'set'].some((key) => flags[key] !== undefined);
+  if (names.length > 1 && particular)
+    throw new UsageError(
+      '--mode, --frequency, --symbol-rate, --offset and --set describe one signal, and several satellites are named. Leave them out, or use --config.',
+    );
+  if (names.length === 0) return [receiverFromFlags(source, flags)];
+  return names.map((satellite) => receiverFromFlags(source, { ...flags, satellite }, satellite));
+}
+
+async function configFrom(
   source: string | undefined,
-  { config: path, host, port, ...receiverFlags }: Flags,
+  { config: path, host, port, location, orbits, directory, ...receiverFlags }: Flags,
   command: Command,
-): Config {
+): Promise<{ config: Config; plugged: RadioCounts }> {
   const stray = command.options.find(
     (option) =>
       option.attributeName() in receiverFlags && command.getOptionValueSource(option.attributeName()) === 'cli',
@@ -24,30 +45,35 @@ function configFrom(
     );
   }
   if (source === undefined && stray)
-    throw new UsageError(
-      `${stray.long} needs a source. Name one, as in: phaselock serve hackrf --mode dsr --frequency 118M`,
-    );
-  const file = typeof path === 'string' ? loadConfig(path, checkStation) : undefined;
+    throw new UsageError(`${stray.long} needs a source. Name one, as in: phaselock serve rtl-sdr --satellite meteor`);
+  const { config: file, plugged = {} } = typeof path === 'string' ? await loadStation(path) : {};
   const overrides = Object.entries({ host, port, token: process.env.PHASELOCK_TOKEN }).filter(([, value]) => value);
   const server = asFlags(() => readValue(ServerConfig, { ...file?.server, ...Object.fromEntries(overrides) }));
-  return {
-    server,
-    station: stationFromFlags({}, file?.station),
-    receivers: file?.receivers ?? (source === undefined ? demoReceivers() : [receiverFromFlags(source, receiverFlags)]),
-  };
+  const station = stationFromFlags({ location, orbits, directory }, file?.station);
+  const receivers = file?.receivers ?? (source === undefined ? demoReceivers() : receiversFrom(source, receiverFlags));
+  return { config: { ...file, server, station, receivers }, plugged };
+}
+
+/** Flags have no line to lay a fault at. */
+function withoutPlace(error: unknown): never {
+  throw error instanceof SettingError ? new UsageError(error.problem.replace(/^cannot work: /, '')) : error;
 }
 
 async function serve(source: string | undefined, flags: Flags, command: Command): Promise<void> {
   const stop = stopRequested();
-  const config = configFrom(source, flags, command);
-  const station = new Station();
+  const { config, plugged } = await configFrom(source, flags, command);
   // The HTTP stack and the logger take a while to load, which the other commands are spared.
   const [{ startServer }, { createLogger }] = await Promise.all([import('../api/server.js'), import('./logger.js')]);
   const logger = createLogger();
-  const server = await startServer(config.server, station.receivers, logger);
+  const station = new Station(config, logger);
+  const server = await startServer(config.server, station, logger);
+  process.on('SIGHUP', () => {
+    logger.info('Opening the outputs again.');
+    for (const receiver of station.receivers) receiver.reopenOutputs();
+  });
   try {
     await Promise.race([
-      station.start(config.receivers, logger).then(() => process.stdout.write(`phaselock is at ${server.url}/\n`)),
+      station.start(plugged).then(() => process.stdout.write(`phaselock is at ${server.url}/\n`), withoutPlace),
       stop,
     ]);
     await stop;
@@ -60,11 +86,13 @@ async function serve(source: string | undefined, flags: Flags, command: Command)
 export function addServe(program: Command): void {
   const command = program
     .command('serve')
-    .description('run the daemon: the demo, one receiver, or those of a configuration')
+    .description('run the daemon: the demo, one receiver, some satellites, or a configuration')
     .argument('[source]', SOURCE_HELP)
     .option('--config <file>', 'a YAML configuration')
     .option('--host <address>', 'the address to listen on (default: 127.0.0.1)')
     .option('--port <port>', 'the port to listen on (default: 8400)')
+    .option('--satellite <name>', 'a name from "phaselock satellites", or a NORAD number; repeatable', repeatable)
+    .option('--min-elevation <degrees>', 'where a pass starts and ends (default: 0)')
     .option('--loop', 'play a file again and again');
-  addSourceFlags(addModeFlags(command)).action(serve);
+  addSourceFlags(addModeFlags(addStationFlags(command))).action(serve);
 }

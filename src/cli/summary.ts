@@ -24,7 +24,7 @@ export function progressLine({ state, source, signal }: ReceiverStatus, totalSec
 
 /** What was decoded, for a person. */
 export function summary(status: ReceiverStatus, filesWritten: number): string {
-  const { source, signal, sync, fec, outputs } = status;
+  const { source, signal, sync, fec, outputs, pictures } = status;
   const [headline, ...details] = modeNamed(status.mode).summarise(status.payload);
   const rows = {
     Input: `${source.description}; ${Number(secondsOf(source).toPrecision(3))} s${source.droppedSamples > 0 ? `, ${countOf(source.droppedSamples, 'sample')} dropped` : ''}`,
@@ -46,7 +46,7 @@ export function summary(status: ReceiverStatus, filesWritten: number): string {
       fec.bitErrorRatio !== null && fec.bitErrorRatio > 0 && `bit error ratio ${fec.bitErrorRatio.toExponential(1)}`,
     ),
     Payload: [headline, ...details].join(`\n${' '.repeat(7)}`),
-    Wrote: `${countOf(filesWritten, 'file')} in ${outputs[0].target}`,
+    Wrote: `${[pictures && countOf(pictures.written, 'picture'), countOf(filesWritten + (pictures?.filesWritten ?? 0), pictures ? 'other file' : 'file')].filter(Boolean).join(' and ')} in ${outputs[0].target}`,
   };
   return Object.entries(rows)
     .map(([label, text]) => `${label.padEnd(9)}${text}\n`)

@@ -17,6 +17,28 @@ export const PictureFacts = Type.Object({
 });
 export type PictureFacts = Static<typeof PictureFacts>;
 
+/** A picture in the daemon's archive. */
+export const ListedPicture = Type.Object({
+  version: Type.Integer(),
+  id: Type.String(),
+  receiver: Type.String(),
+  ...PictureFacts.properties,
+  url: Type.String(),
+  thumbnailUrl: Type.String(),
+});
+export type ListedPicture = Static<typeof ListedPicture>;
+
+/** A text or another file in the daemon's archive. */
+export const ListedFile = Type.Object({
+  id: Type.String(),
+  receiver: Type.String(),
+  path: Type.String({ description: 'Under the folder "files" of the station' }),
+  time: Type.String({ description: 'When it was written, in ISO 8601' }),
+  bytes: Type.Integer(),
+  url: Type.String(),
+});
+export type ListedFile = Static<typeof ListedFile>;
+
 /** Bytes of grey, or of red, green and blue in turn, with the top line first. */
 export interface Raster {
   width: number;

@@ -1,4 +1,6 @@
 import { Type, type Static, type TInteger, type TNull, type TNumber, type TUnion } from '@sinclair/typebox';
+import { Aim, Direction, PlannedPass } from './passes.js';
+import { PictureFacts } from './pictures.js';
 import { Choice, Nullable } from './schema.js';
 import { SiteFindings } from './site.js';
 
@@ -95,10 +97,30 @@ export const OutputStatus = Type.Object({
 });
 export type OutputStatus = Static<typeof OutputStatus>;
 
+export const SatelliteStatus = Type.Object({
+  name: Type.String(),
+  waitingFor: Nullable(Choice(['pass', 'radio']), 'While waiting: its satellite is down, or the radio is with another'),
+  pass: Nullable(PlannedPass, 'The pass under way, or else the next'),
+  look: Nullable(Direction, 'Where the satellite of the pass under way is'),
+  dopplerHz: Measured('The predicted shift that is being taken out'),
+  aims: Type.Array(Aim, { description: 'Where to point a dish, for geostationary satellites and a known location' }),
+  orbitAgeDays: Measured('Of the oldest orbit in use'),
+  silentGoodPasses: Count('High passes in a row that gave no frame'),
+});
+export type SatelliteStatus = Static<typeof SatelliteStatus>;
+
+export const PictureStatus = Type.Object({
+  written: Count('Pictures written'),
+  filesWritten: Count('Texts and other files written'),
+  lost: Count('Pictures and files that could not be written, and could no longer be held'),
+  arriving: Nullable(PictureFacts, 'The picture that is arriving'),
+});
+export type PictureStatus = Static<typeof PictureStatus>;
+
 export const ReceiverStatus = Type.Object({
   id: Type.String(),
   mode: Type.String(),
-  state: Choice(['starting', 'disconnected', 'searching', 'locked', 'ended', 'failed']),
+  state: Choice(['starting', 'disconnected', 'waiting', 'searching', 'locked', 'ended', 'failed']),
   error: Nullable(Type.String(), 'A sentence, when disconnected or failed'),
   warnings: Type.Array(Type.String(), { description: 'What is wrong now though reception goes on, a sentence each' }),
   symbolRate: Type.Number(),
@@ -112,6 +134,8 @@ export const ReceiverStatus = Type.Object({
     lastError: Nullable(Type.String(), 'Why it last died'),
   }),
   outputs: Type.Array(OutputStatus),
+  satellite: Nullable(SatelliteStatus, 'For a receiver that names one'),
+  pictures: Nullable(PictureStatus, 'For a mode that gives them'),
   simulation: Nullable(Simulation, 'The settings of a simulated source'),
 });
 export type ReceiverStatus = Static<typeof ReceiverStatus>;

@@ -87,7 +87,7 @@ function read(rule: Rule, given: unknown, path: SettingPath): unknown {
   return rule.type === 'string' ? readText(rule, text, path) : readNumber(rule, text, path);
 }
 
-function isBlank(raw: unknown): boolean {
+export function isBlank(raw: unknown): boolean {
   return raw === undefined || raw === null || raw === '';
 }
 

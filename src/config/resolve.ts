@@ -3,7 +3,7 @@ import { UsageError } from '../common/errors.js';
 import { listOf } from '../common/text.js';
 import { MODE_NAMES, modeNamed } from '../pipeline/modes/index.js';
 import { lookUpSatellite } from '../sky/catalogue.js';
-import { readValue, SettingError, type SettingPath } from './read-value.js';
+import { isBlank, readValue, SettingError, type SettingPath } from './read-value.js';
 import { Config, ReceiverConfig } from './schema.js';
 import { locationOf } from './station-schema.js';
 
@@ -71,5 +71,8 @@ export function resolveConfig(raw: unknown): Config {
       );
     }
   });
-  return { server: config.server, station: config.station, receivers };
+  const statedKeys = (raw as { receivers: object[] }).receivers.map((receiver) =>
+    Object.entries(receiver).flatMap(([key, value]) => (isBlank(value) ? [] : key)),
+  );
+  return { server: config.server, station: config.station, receivers, statedKeys };
 }

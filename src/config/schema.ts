@@ -1,5 +1,5 @@
 import { Type, type Static } from '@sinclair/typebox';
-import { CHANNEL_USES, RAW_FORMATS, SAMPLE_RATE_LIMITS } from '../common/samples.js';
+import { CHANNEL_USES, RAW_FORMATS, SAMPLE_RATE_LIMITS, STORED_FORMATS } from '../common/samples.js';
 import { Choice, Group, Hertz } from '../common/schema.js';
 import { MODE_NAMES } from '../pipeline/modes/index.js';
 import { OutputConfig } from './output-schema.js';
@@ -74,6 +74,11 @@ export const ReceiverConfig = Group({
     description: 'Names it in routes and metrics',
   }),
   ...SourceProperties,
+  format: Type.Optional(
+    Choice([...RAW_FORMATS, ...STORED_FORMATS], {
+      description: 'Of a file or a pipe; else from the header or the name',
+    }),
+  ),
   tuneBeside: Type.Boolean({ default: true, description: "Keep a radio's centre spike out of a narrow signal" }),
   loop: Type.Boolean({ default: false, description: 'Play a file again and again' }),
   satellite: Type.Optional(
@@ -97,6 +102,9 @@ export const ReceiverConfig = Group({
 /** A receiver's settings, checked, and complete with the defaults of its mode. */
 export type ReceiverConfig = Static<typeof ReceiverConfig> & { mode: string; symbolRate: number };
 
+/** Any receiver of a radio may give these for all of them. */
+export const RADIO_KEYS = ['sampleRate', 'gain', 'ppm', 'biasTee'] as const;
+
 export const Config = Group({
   server: ServerConfig,
   station: StationConfig,
@@ -107,4 +115,6 @@ export interface Config {
   server: ServerConfig;
   station: StationConfig;
   receivers: ReceiverConfig[];
+  /** For each receiver of a file, the settings that it gives itself: a default does not disagree with anything. */
+  statedKeys?: string[][];
 }

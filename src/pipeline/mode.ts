@@ -18,10 +18,14 @@ export interface LiveTuning {
 }
 
 export interface BurstTraits {
-  /** What lasts this long is no spark. Null for a continuous signal. */
-  shortestSymbols: number | null;
-  /** How far from its centre the receiver looks, if the chain is to try what lies beyond. */
-  searchReachHz: number | null;
+  /** What lasts this long is no spark. */
+  shortestSymbols: number;
+  /** A line in the spectrum that lasts no longer may be the signal's own. */
+  longestSymbols: number;
+  /** How far from its centre the receiver looks for a carrier. The chain tries what lies beyond. */
+  reachHz: number;
+  /** The user's limit to that, if there is one. */
+  searchHz: number | undefined;
 }
 
 export interface ReceiverContext {
@@ -61,7 +65,6 @@ export interface ModeReceiver {
 }
 
 export interface StoredContext extends Pick<ReceiverContext, 'workspace' | 'symbolRate' | 'sink'> {
-  /** How many of the file's bytes stand for a second of signal. */
   bytesPerSecond: number;
 }
 
@@ -85,8 +88,11 @@ export interface DemoSignal {
   options?: object;
 }
 
-/** Written as a method's type, so that a mode with its own options still counts as a `Mode`. */
-type StoredReaderFactory<Options> = { create(context: StoredContext, options: Options): StoredReader }['create'];
+export interface StoredForm<Options = unknown> {
+  /** How many of the file's bytes stand for a second of signal. */
+  bytesPerSecond(symbolRate: number): number;
+  createReader(context: StoredContext, options: Options): StoredReader;
+}
 
 /** How the files output keeps a mode's frames, where that is not as lines of JSON. */
 export interface FrameFile {
@@ -114,7 +120,7 @@ export interface Mode<Schema extends TObject = TObject> {
   defaultSymbolRate: number | null;
   gives: Gives;
   /** The files that it takes besides samples. */
-  reads?: { [Format in StoredFormat]?: StoredReaderFactory<Static<Schema>> };
+  reads?: { [Format in StoredFormat]?: StoredForm<Static<Schema>> };
   /** What `generate --input` takes. */
   input: { kind: 'audio' | 'bytes' | 'picture'; description: string };
   /** What the simulator sends unless it is told otherwise. */

@@ -1,6 +1,7 @@
 import { Type } from '@sinclair/typebox';
 import { UsageError } from '../common/errors.js';
 import { frameRecord } from '../common/frame-record.js';
+import type { Picture, ReceivedFile } from '../common/pictures.js';
 import type { Constellation, Frame, Spectrum } from '../common/records.js';
 import { IQ_FORMATS, type SampleFormat } from '../common/samples.js';
 import { Choice, Group } from '../common/schema.js';
@@ -8,9 +9,12 @@ import { readValue } from '../config/read-value.js';
 import { resolveReceiver } from '../config/resolve.js';
 import { ReceiverConfig } from '../config/schema.js';
 import { ReceiveChain, type ChainReport } from '../pipeline/receive-chain.js';
+import { modeNamed } from '../pipeline/modes/index.js';
+import type { Preview, ProductStage } from '../products/product.js';
+import { ProductBatch } from './products/product-batch.js';
 import { PayloadBatch } from './payload-batch.js';
 import type { WorkerMessage } from './protocol.js';
-import { checkSampleRate } from './tuning-plan.js';
+import { checkSampleRate } from './radios/tuning-plan.js';
 
 export type { StreamChunk } from './protocol.js';
 
@@ -31,6 +35,10 @@ export interface DecoderSettings {
 /** What some samples gave, with at most one chunk for each stream. It is the caller's to keep. */
 export interface Decoded extends Pick<WorkerMessage, 'chunks' | 'events'> {
   frames: Frame[];
+  /** Finished ones, as plain pixels. */
+  pictures: Picture[];
+  /** Texts, and charts in formats such as GIF. */
+  files: ReceivedFile[];
 }
 
 export type DecoderStatus = ChainReport;
@@ -49,6 +57,8 @@ const Settings = Group({
 export class Decoder {
   private readonly batch = new PayloadBatch();
   private readonly receiver: ReceiveChain;
+  private readonly products = new ProductBatch();
+  private readonly stage: ProductStage | undefined;
   private finished = false;
 
   /** Throws a UsageError for settings that cannot work. */
@@ -67,6 +77,7 @@ export class Decoder {
       { mode, options, format, sampleRate, symbolRate, offsetHz, shiftHz: 0 },
       this.batch,
     );
+    this.stage = modeNamed(mode).gives.products?.({ sink: this.products, nowMs: Date.now, locate: () => null });
   }
 
   /** Takes raw samples, cut anywhere: a Buffer, or any typed array whose bytes are in the format. */
@@ -97,7 +108,13 @@ export class Decoder {
   }
 
   status(): DecoderStatus {
-    return this.receiver.status();
+    const status = this.receiver.status();
+    return { ...status, payload: { ...status.payload, ...this.stage?.status() } };
+  }
+
+  /** The picture that is arriving, as far as it has come, at no more than this width and height. */
+  arriving(mostPixels = 800): Preview | null {
+    return this.stage?.preview(mostPixels) ?? null;
   }
 
   constellation(): Constellation {
@@ -116,6 +133,10 @@ export class Decoder {
 
   private take(): Decoded {
     const { chunks, frames, events } = this.batch.take().message;
-    return { chunks, frames: frames.map(frameRecord), events };
+    for (const { bytes, seconds } of frames) this.stage?.push(bytes, seconds);
+    this.stage?.advance(this.receiver.seconds);
+    if (this.finished) this.stage?.flush();
+    const products = this.products.take();
+    return { chunks, frames: frames.map(frameRecord), ...products, events: [...events, ...products.events] };
   }
 }

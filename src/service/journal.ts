@@ -7,6 +7,11 @@ export class Journal<Entry extends object> {
 
   constructor(private readonly capacity: number) {}
 
+  /** All that were ever added. */
+  get total(): number {
+    return this.sequence;
+  }
+
   add(entry: Entry): Entry & Stamp {
     const stamped = { ...entry, sequence: ++this.sequence, time: new Date().toISOString() };
     if (this.entries.push(stamped) >= 2 * this.capacity) this.entries = this.entries.slice(-this.capacity);

@@ -1,17 +1,22 @@
 // What passes between the main thread and a receiver's worker, besides the samples.
 import type { Constellation, DecodedFrame, ReceiverEvent, Spectrum } from '../common/records.js';
 import type { StreamInfo } from '../common/status.js';
-import type { ChainReport, ChainSettings } from '../pipeline/receive-chain.js';
+import type { StoredFormat } from '../common/samples.js';
+import type { InputReport, SampleSettings } from '../pipeline/chain-bank.js';
+import type { Placement } from '../pipeline/receive-chain.js';
 
 export interface WorkerSetup {
-  settings: ChainSettings;
+  settings: SampleSettings;
+  /** For a source of frames or soft symbols. */
+  stored: StoredFormat | undefined;
+  /** At the start. Each record of the ring has its own, as JSON. */
+  placements: Placement[];
   ring: SharedArrayBuffer;
 }
 
 export type Plot = 'constellation' | 'spectrum';
 
 export type WorkerCommand =
-  | { type: 'retune'; tuning: Pick<ChainSettings, 'offsetHz' | 'shiftHz'> }
   | { type: 'reset' }
   | { type: 'watch'; plots: Plot[] }
   /** Finish now, without reading the rest of the ring. */
@@ -27,9 +32,11 @@ export interface WorkerMessage {
   chunks: StreamChunk[];
   frames: DecodedFrame[];
   events: ReceiverEvent[];
-  report?: ChainReport & { load: number | null };
+  report?: InputReport & { load: number | null };
   constellation?: Constellation;
   spectrum?: Spectrum;
+  /** It has left the radio, and has delivered all that it held. */
+  paused?: true;
   /** In the last message only: what the input looked like, should nothing have been found in it. */
   finished?: { explanation: string };
 }

@@ -10,14 +10,17 @@ const RADIO_RING_SECONDS = 0.8;
 const PACE_SECONDS = 0.02;
 /** A paced source that has fallen further behind than this carries on from there, and does not hurry. */
 const LONGEST_CATCH_UP_MS = 500;
+const NO_BYTES = new Uint8Array(0);
 
-/** Puts a source's bytes into a ring, in whole samples, and counts what goes in and what is dropped. */
+/** Puts whole samples into a ring, each piece with its tuning, and counts what goes in and what is dropped. */
 export class RingFeeder {
   readonly ring: SampleRing;
   samples = 0;
   droppedSamples = 0;
+  /** Goes with every piece from now on. */
+  tuning: Uint8Array = NO_BYTES;
   private readonly pieceBytes: number;
-  private partialSample: Uint8Array = new Uint8Array(0);
+  private passedSamples = 0;
   private afterBreak = false;
   private dueMs = 0;
 
@@ -36,19 +39,27 @@ export class RingFeeder {
     );
   }
 
-  /** What follows does not continue what went before. */
-  markBreak(): void {
+  /** The number of the next sample. */
+  get position(): number {
+    return this.samples + this.droppedSamples + this.passedSamples;
+  }
+
+  /** What follows does not continue what went before. `samples` went by in between, and were not meant for the reader. */
+  markBreak(samples = 0): void {
     this.afterBreak = true;
-    this.partialSample = new Uint8Array(0);
+    this.passedSamples += samples;
+  }
+
+  /** Tells the reader, behind all that it has yet to read, that nothing follows for now. False if there is no room. */
+  pause(): boolean {
+    this.markBreak();
+    return this.put(NO_BYTES);
   }
 
   /** With the policy `drop` it is done before it returns. */
   async write(bytes: Uint8Array): Promise<void> {
-    const joined = this.partialSample.length > 0 ? Buffer.concat([this.partialSample, bytes]) : bytes;
-    const wholeBytes = joined.length - (joined.length % this.sampleBytes);
-    this.partialSample = Uint8Array.from(joined.subarray(wholeBytes));
-    for (let at = 0; at < wholeBytes && !this.stop.aborted; at += this.pieceBytes) {
-      const piece = joined.subarray(at, Math.min(wholeBytes, at + this.pieceBytes));
+    for (let at = 0; at < bytes.length && !this.stop.aborted; at += this.pieceBytes) {
+      const piece = bytes.subarray(at, at + this.pieceBytes);
       const count = piece.length / this.sampleBytes;
       if (this.policy === 'pace') await this.keepPace(count);
       let written = this.put(piece);
@@ -69,7 +80,7 @@ export class RingFeeder {
   }
 
   private put(bytes: Uint8Array): boolean {
-    return this.ring.write({ firstSample: this.samples + this.droppedSamples, afterBreak: this.afterBreak, bytes });
+    return this.ring.write({ firstSample: this.position, afterBreak: this.afterBreak, tuning: this.tuning, bytes });
   }
 
   private async keepPace(count: number): Promise<void> {

@@ -1,9 +1,10 @@
-// A ring of records in shared memory, for one writer and one reader. A record is a header and then whole samples.
+// A ring of records in shared memory, for one writer and one reader. A record is a header, the tuning, and
+// then whole samples.
 // The two positions count bytes modulo 2³², which the capacity divides.
 
 const [WRITTEN, READ, ENDED, CHANGES] = [0, 1, 2, 3];
 const CONTROL_BYTES = 16;
-/** The number of its first sample as f64, its length in bytes as u32, and a u32 that is 1 after a break. */
+/** The number of its first sample as f64, the samples' length in bytes as u32, and as u16 the tuning's and 1 after a break. */
 const HEADER_BYTES = 16;
 /** A length that sends the reader back to the start of the ring. */
 const WRAP = 0xffffffff;
@@ -13,11 +14,14 @@ export interface SampleRecord {
   firstSample: number;
   /** The samples do not continue those before. */
   afterBreak: boolean;
+  /** How these very samples were tuned, in a form that the ring leaves to its users. */
+  tuning: Uint8Array;
   bytes: Uint8Array;
 }
 
-function footprint(length: number): number {
-  return HEADER_BYTES * (1 + Math.ceil(length / HEADER_BYTES));
+/** Samples stay aligned, which makes copies of shared memory several times faster. */
+function padded(length: number): number {
+  return HEADER_BYTES * Math.ceil(length / HEADER_BYTES);
 }
 
 export class SampleRing {
@@ -44,10 +48,10 @@ export class SampleRing {
   }
 
   /** Returns false, and writes nothing, if there is no room. */
-  write({ firstSample, afterBreak, bytes }: SampleRecord): boolean {
+  write({ firstSample, afterBreak, tuning, bytes }: SampleRecord): boolean {
     const { control, data, view } = this;
     let at = control[WRITTEN] & (data.length - 1);
-    const size = footprint(bytes.length);
+    const size = HEADER_BYTES + padded(tuning.length) + padded(bytes.length);
     const skipped = at + size > data.length ? data.length - at : 0;
     if (this.usedBytes + skipped + size > data.length) return false;
     if (skipped > 0) {
@@ -56,8 +60,10 @@ export class SampleRing {
     }
     view.setFloat64(at, firstSample, true);
     view.setUint32(at + 8, bytes.length, true);
-    view.setUint32(at + 12, Number(afterBreak), true);
-    data.set(bytes, at + HEADER_BYTES);
+    view.setUint16(at + 12, tuning.length, true);
+    view.setUint16(at + 14, Number(afterBreak), true);
+    data.set(tuning, at + HEADER_BYTES);
+    data.set(bytes, at + HEADER_BYTES + padded(tuning.length));
     Atomics.add(control, WRITTEN, skipped + size);
     this.wakeReader();
     return true;
@@ -87,12 +93,15 @@ export class SampleRing {
     const skipped = view.getUint32(at + 8, true) === WRAP ? data.length - at : 0;
     if (skipped > 0) at = 0;
     const length = view.getUint32(at + 8, true);
+    const tuningLength = view.getUint16(at + 12, true);
+    const start = at + HEADER_BYTES + padded(tuningLength);
     use({
       firstSample: view.getFloat64(at, true),
-      afterBreak: view.getUint32(at + 12, true) === 1,
-      bytes: data.subarray(at + HEADER_BYTES, at + HEADER_BYTES + length),
+      afterBreak: view.getUint16(at + 14, true) === 1,
+      tuning: data.subarray(at + HEADER_BYTES, at + HEADER_BYTES + tuningLength),
+      bytes: data.subarray(start, start + length),
     });
-    Atomics.add(control, READ, skipped + footprint(length));
+    Atomics.add(control, READ, skipped + start - at + padded(length));
     Atomics.notify(control, READ);
     return true;
   }

@@ -14,6 +14,7 @@ export class SignalState {
     warnings: [],
     site: blankSiteFindings(),
     load: null,
+    placementIndex: 0,
   };
   private carried: SignalStatus = blankSignalStatus();
 

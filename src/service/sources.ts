@@ -1,16 +1,28 @@
-import { blame, SIMULATOR } from '../config/resolve.js';
-import type { Config, ReceiverConfig } from '../config/schema.js';
-import { createSource } from '../drivers/index.js';
+import { UsageError } from '../common/errors.js';
+import { STORED_FORMATS, type StoredFormat } from '../common/samples.js';
+import { SIMULATOR } from '../config/resolve.js';
+import type { ReceiverConfig } from '../config/schema.js';
+import { createSource, radioNamed } from '../drivers/index.js';
 import type { Source } from '../drivers/source.js';
+import { StoredFile, storedFormatOfName } from '../drivers/stored-file.js';
+import { modeNamed } from '../pipeline/modes/index.js';
+import { storedFormOf } from '../pipeline/stored-chain.js';
 import { Simulator } from './simulator/simulator.js';
-import { planTuning } from './tuning-plan.js';
+
+/** Undefined for a source of samples. */
+export function storedFormatOf({ source, format }: ReceiverConfig): StoredFormat | undefined {
+  return format === undefined ? storedFormatOfName(source) : STORED_FORMATS.find((stored) => stored === format);
+}
 
 /** The simulator is not among the drivers, which know nothing of signals. */
 export function sourceFor(config: ReceiverConfig): Source {
-  return config.source === SIMULATOR ? new Simulator(config) : createSource(config.source);
-}
-
-/** Refuses a configuration in which some source can never do what its receiver asks. It opens nothing. */
-export function checkSources({ receivers }: Config): void {
-  receivers.forEach((receiver, index) => blame(['receivers', index], () => planTuning(receiver, sourceFor(receiver))));
+  if (config.source === SIMULATOR) return new Simulator(config);
+  const stored = storedFormatOf(config);
+  if (!stored) return createSource(config.source);
+  if (radioNamed(config.source)) throw new UsageError(`A radio gives samples, not ${stored}. Leave --format out.`);
+  return new StoredFile(
+    config.source,
+    stored,
+    storedFormOf(modeNamed(config.mode), stored).bytesPerSecond(config.symbolRate),
+  );
 }

@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../common/errors.js';
 import { builtFile } from '../common/package-files.js';
-import type { ChainSettings } from '../pipeline/receive-chain.js';
 import type { Plot, WorkerCommand, WorkerMessage, WorkerSetup } from './protocol.js';
 import type { SampleRing } from './ring.js';
 
@@ -17,7 +16,7 @@ export interface WorkerListener {
   died(reason: string): boolean;
 }
 
-/** Runs a receiver in a thread, and starts it again, with the settings last in force, if it dies. */
+/** Runs a receiver in a thread, and starts it again if it dies. */
 export class WorkerHost {
   /** Null between threads. */
   thread: Worker | null = null;
@@ -30,7 +29,7 @@ export class WorkerHost {
   private plots: Plot[] = [];
 
   constructor(
-    private settings: ChainSettings,
+    private readonly setup: Omit<WorkerSetup, 'ring'>,
     private readonly ring: SampleRing,
     private readonly listener: WorkerListener,
   ) {
@@ -39,7 +38,6 @@ export class WorkerHost {
   }
 
   send(command: WorkerCommand): void {
-    if (command.type === 'retune') this.settings = { ...this.settings, ...command.tuning };
     if (command.type === 'watch') this.plots = command.plots;
     this.thread?.postMessage(command);
     this.ring.wakeReader();
@@ -66,7 +64,7 @@ export class WorkerHost {
 
   /** Resolves with why the thread died, or null if it finished its work. */
   private runThread(): Promise<string | null> {
-    const workerData: WorkerSetup = { settings: this.settings, ring: this.ring.memory };
+    const workerData: WorkerSetup = { ...this.setup, ring: this.ring.memory };
     const thread = (this.thread = new Worker(builtFile('service/worker.js'), {
       workerData,
       execArgv: [],

@@ -3,7 +3,9 @@ import { parentPort, receiveMessageOnPort, workerData, type MessagePort } from '
 import { BYTES_PER_SAMPLE } from '../common/samples.js';
 import { roundTo } from '../common/units.js';
 import { Average } from '../pipeline/dsp/average.js';
-import { ReceiveChain } from '../pipeline/receive-chain.js';
+import { ChainBank, type InputChain } from '../pipeline/chain-bank.js';
+import type { Placement } from '../pipeline/receive-chain.js';
+import { StoredChain } from '../pipeline/stored-chain.js';
 import { PayloadBatch } from './payload-batch.js';
 import type { Plot, WorkerCommand, WorkerMessage, WorkerSetup } from './protocol.js';
 import { SampleRing, type SampleRecord } from './ring.js';
@@ -16,9 +18,10 @@ const LOAD_MEMORY_SECONDS = 2;
 class ReceiverThread {
   private readonly batch = new PayloadBatch();
   private readonly load = new Average(LOAD_MEMORY_SECONDS);
-  private readonly receiver: ReceiveChain;
+  private readonly receiver: InputChain;
   private readonly ring: SampleRing;
   private plots: Plot[] = [];
+  private tuning = Buffer.alloc(0);
   private nextSample = 0;
   private postedMs = 0;
   private reportedMs = 0;
@@ -29,7 +32,10 @@ class ReceiverThread {
     private readonly port: MessagePort,
     private readonly setup: WorkerSetup,
   ) {
-    this.receiver = new ReceiveChain(setup.settings, this.batch);
+    const { settings, stored, placements } = setup;
+    this.receiver = stored
+      ? new StoredChain(settings, stored, this.batch)
+      : new ChainBank(settings, placements, this.batch);
     this.ring = new SampleRing(setup.ring);
   }
 
@@ -48,11 +54,19 @@ class ReceiverThread {
     this.post({ ...this.report(), finished: { explanation: receiver.explainSearch() } });
   }
 
-  private receive({ firstSample, afterBreak, bytes }: SampleRecord): void {
+  private receive({ firstSample, afterBreak, tuning, bytes }: SampleRecord): void {
+    if (bytes.length === 0) {
+      this.receiver.finish();
+      return this.post({ ...this.report(), paused: true });
+    }
     const { format, sampleRate } = this.setup.settings;
     const count = bytes.length / BYTES_PER_SAMPLE[format];
     const startMs = performance.now();
     if (afterBreak || firstSample !== this.nextSample) this.receiver.skip(firstSample - this.nextSample);
+    if (!this.tuning.equals(tuning)) {
+      this.tuning = Buffer.from(tuning);
+      this.receiver.retune(JSON.parse(this.tuning.toString()) as Placement[]);
+    }
     this.receiver.push(bytes);
     this.nextSample = firstSample + count;
     this.load.add((performance.now() - startMs) / 1000 / (count / sampleRate), count / sampleRate);
@@ -60,8 +74,7 @@ class ReceiverThread {
   }
 
   private obey(command: WorkerCommand): void {
-    if (command.type === 'retune') this.receiver.retune(command.tuning);
-    else if (command.type === 'reset') this.receiver.restart();
+    if (command.type === 'reset') this.receiver.restart();
     else if (command.type === 'watch') this.plots = command.plots;
     else this.finishing = true;
     this.changed = true;

@@ -5,7 +5,7 @@ import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { startServer } from '../../src/api/server.js';
 import { blankSignalStatus } from '../../src/common/status.js';
-import { resolveReceiver } from '../../src/config/resolve.js';
+import { resolveConfig } from '../../src/config/resolve.js';
 import { Station } from '../../src/service/station.js';
 
 export const MAIN = '/api/v1/receivers/main';
@@ -36,10 +36,10 @@ export function stubReceiver(fields = {}) {
 }
 
 /** The API over the given receivers, in this process. It is always reached over loopback. */
-export async function listen(receivers, settings = {}) {
+export async function listen(receivers, settings = {}, station = { receivers, radios: [], archive: { pictures: {} } }) {
   const log = [];
   const logger = pino({}, { write: (line) => log.push(line) });
-  const server = await startServer({ host: '127.0.0.1', port: 0, private: false, ...settings }, receivers, logger);
+  const server = await startServer({ host: '127.0.0.1', port: 0, private: false, ...settings }, station, logger);
   const port = Number(new URL(server.url).port);
 
   /** Unlike fetch, it can set Host and Origin. Resolves at the response's head. */
@@ -81,11 +81,8 @@ export async function stubDaemon(settings = {}, fields = {}) {
 
 /** Real receivers, each with its worker. The caller stops it. */
 export async function startDaemon(...receivers) {
-  const station = new Station();
-  const api = await listen(station.receivers);
-  await station.start(
-    receivers.map((receiver) => resolveReceiver(receiver)),
-    api.logger,
-  );
+  const station = new Station(resolveConfig({ receivers }), pino({ level: 'silent' }));
+  const api = await listen(station.receivers, {}, station);
+  await station.start();
   return { ...api, receivers: station.receivers, stop: () => Promise.all([station.stop(), api.close()]) };
 }

@@ -150,7 +150,7 @@ describe('the WebSocket of topics', () => {
   it('has the worker make plots only while someone watches', async () => {
     const plotted = [];
     const note = ({ report, constellation, spectrum }) => report && plotted.push(Boolean(constellation ?? spectrum));
-    const { thread } = api.receivers[0].reception.worker;
+    const { thread } = api.receivers[0].feed.worker;
     thread.on('message', note);
     onTestFinished(() => thread.off('message', note));
     await api.connect(`${MAIN}/stream`);
@@ -226,6 +226,8 @@ describe('monitoring', () => {
       '/metrics',
       '/healthz',
       '/readyz',
+      ...['radios', 'passes', 'files', 'files/{id}', 'receivers/{id}/arriving.png'].map((path) => `/api/v1/${path}`),
+      ...['', '/{id}', '/{id}/picture.png', '/{id}/thumbnail.jpg'].map((path) => `/api/v1/pictures${path}`),
     ];
     expect([openapi, Object.keys(paths).sort()]).toEqual([
       '3.1.0',

@@ -15,7 +15,8 @@ it('prints the example with its defaults, in a form that reads back the same', a
   const { status, stdout } = await phaselock(['check', 'config/hackrf-dsr.yaml']);
   expect(status).toBe(0);
   expect(parse(stdout).receivers[0]).toMatchObject({ frequency: 118e6, symbolRate: 10.24e6, biasTee: false });
-  expect(loadConfig(saved(stdout))).toEqual(loadConfig('config/hackrf-dsr.yaml'));
+  const { server, station, receivers } = loadConfig('config/hackrf-dsr.yaml');
+  expect(loadConfig(saved(stdout))).toMatchObject({ server, station, receivers });
 });
 
 it('does not print the token', async () => {

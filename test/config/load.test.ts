@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { UsageError } from '../../src/common/errors.js';
 import { parseHertz } from '../../src/common/units.js';
 import { loadConfig, parseConfig } from '../../src/config/load.js';
-import { checkSources } from '../../src/service/sources.js';
+import { checkStation } from '../../src/service/station.js';
 import { scratchFolder } from '../support/cli.js';
 
 const CLEAN = `# On the roof, 5 m up
@@ -23,7 +23,7 @@ receivers:
 function load(contents) {
   const path = join(scratchFolder(), 'x.yaml');
   writeFileSync(path, contents);
-  return loadConfig(path, checkSources);
+  return loadConfig(path, checkStation);
 }
 
 describe('a configuration', () => {
@@ -67,11 +67,6 @@ describe('a configuration', () => {
     ['a legacy code page in a value', Buffer.from(CLEAN, 'latin1'), /line 10: .*UTF-8/],
     ['curly quotes', CLEAN.replace('Hörfunk', '“x”'), /line 10: .*curly/],
     ['an alias without an anchor', CLEAN.replace('id: roof', 'id: *roof'), /line 3: .*no anchor/],
-    [
-      'one radio for two receivers',
-      CLEAN + CLEAN.slice(CLEAN.indexOf('  - id')).replace('roof', 'mast'),
-      /line 12: .*another receiver/,
-    ],
     ['nothing', '', /line 1: receivers is missing/],
   ])('with %s is refused, with the line and the fix', (_, contents, message) => {
     expect(() => load(contents)).toThrow(UsageError);
@@ -104,7 +99,7 @@ describe('a configuration', () => {
         example,
       );
       try {
-        expect(parseConfig(text, 'x.yaml', checkSources).receivers[0].symbolRate).toBe(10.24e6);
+        expect(parseConfig(text, 'x.yaml', checkStation).receivers[0].symbolRate).toBe(10.24e6);
       } catch (error) {
         expect(error).toBeInstanceOf(UsageError);
         expect(error.message).toMatch(/^x\.yaml, line \d+: \P{Cc}+$/u);

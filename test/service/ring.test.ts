@@ -11,7 +11,12 @@ it('gives back every record that it took, in order, also as its positions pass 2
       new Int32Array(ring.memory, 0, 2).fill(-320);
       const inside = [];
       steps.forEach((bytes, n) => {
-        const record = { firstSample: 2 ** 40 + n, afterBreak: n % 3 === 0, bytes };
+        const record = {
+          firstSample: 2 ** 40 + n,
+          afterBreak: n % 3 === 0,
+          tuning: new Uint8Array(n % 17).fill(n),
+          bytes,
+        };
         if (bytes === null)
           expect(inside.length > 0).toBe(ring.read((oldest) => expect(oldest).toEqual(inside.shift())));
         else if (ring.write(record)) inside.push(record);

@@ -1,21 +1,21 @@
 import { pino } from 'pino';
 import { expect, it, onTestFinished } from 'vitest';
-import { resolveReceiver } from '../../src/config/resolve.js';
+import { resolveConfig } from '../../src/config/resolve.js';
 import { Station } from '../../src/service/station.js';
 import { eventually } from '../support/cli.js';
 
 it('starts a worker again when it dies, says why, and keeps counting', async () => {
-  const station = new Station();
-  onTestFinished(() => station.stop());
-  await station.start(
-    [resolveReceiver({ id: 'main', source: 'simulator', mode: 'dsr', symbolRate: '1M' })],
+  const station = new Station(
+    resolveConfig({ receivers: [{ id: 'main', source: 'simulator', mode: 'dsr', symbolRate: '1M' }] }),
     pino({ level: 'silent' }),
   );
+  onTestFinished(() => station.stop());
+  await station.start();
   const [receiver] = station.receivers;
   await eventually(() => receiver.status().state === 'locked');
   const before = receiver.status();
 
-  await receiver.reception.worker.thread.terminate();
+  await receiver.feed.worker.thread.terminate();
   await eventually(
     () => receiver.status().sync.acquisitions > before.sync.acquisitions && receiver.status().state === 'locked',
   );

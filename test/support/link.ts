@@ -83,7 +83,7 @@ export function createGenerator({
   const sender =
     transmitter ??
     definition.createTransmitter(
-      { symbolRate: rate, random: new Random(seed), audio: [], files: [], pictures: [] },
+      { symbolRate: rate, random: new Random(seed), startMs: Date.UTC(2026, 0), audio: [], files: [], pictures: [] },
       complete,
     );
   const generator = new SignalGenerator(sender, {

@@ -5,11 +5,12 @@ import { ax25 } from './ax25/index.js';
 import { burst } from './burst/index.js';
 import { ccsds } from './ccsds/index.js';
 import { dsr } from './dsr/index.js';
+import { hrit } from './hrit/index.js';
 import { isdbS } from './isdb-s/index.js';
 import { lrpt } from './lrpt/index.js';
 import { orbcomm } from './orbcomm/index.js';
 
-export const MODES: readonly Mode[] = [dsr, isdbS, burst, ccsds, ax25, lrpt, orbcomm];
+export const MODES: readonly Mode[] = [dsr, isdbS, burst, ccsds, ax25, lrpt, hrit, orbcomm];
 
 export const MODE_NAMES = MODES.map((mode) => mode.name);
 

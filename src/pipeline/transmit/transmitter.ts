@@ -21,6 +21,8 @@ export interface AudioInput {
 export interface TransmitterContext {
   symbolRate: number;
   random: Random;
+  /** The date of the first symbol, for a mode that sends the time. */
+  startMs: number;
   audio: AudioInput[];
   files: ByteInput[];
   pictures: Raster[];

@@ -18,7 +18,14 @@ export interface FillRequest {
 const setup = workerData as SimulatorSetup;
 const mode = modeNamed(setup.mode);
 const transmitter = mode.createTransmitter(
-  { symbolRate: setup.symbolRate, random: new Random(setup.seed), audio: [], files: [], pictures: [] },
+  {
+    symbolRate: setup.symbolRate,
+    random: new Random(setup.seed),
+    startMs: Date.now(),
+    audio: [],
+    files: [],
+    pictures: [],
+  },
   setup.options,
 );
 const generator = new SignalGenerator(transmitter, { ...setup, rollOff: mode.rollOff(setup.options) });

@@ -2,7 +2,7 @@
 import { blankSignalStatus, type SignalStatus } from '../../../common/status.js';
 import { roundTo } from '../../../common/units.js';
 import { Workspace } from '../../kernels/workspace.js';
-import type { FrameFile, StoredContext, StoredReader } from '../../mode.js';
+import type { FrameFile, StoredContext, StoredForm, StoredReader } from '../../mode.js';
 import { SyncProtection } from '../../sync/protection.js';
 import { BASES, Codeblock, randomiserBytes, type Basis } from './codeblock.js';
 import type { CcsdsPayload } from './frame-stream.js';
@@ -32,7 +32,7 @@ export function caduFile(basis: Basis): FrameFile {
 }
 
 /** Reads either form. A CADU is checked by its parity, and found again by its marker after any damage. */
-export class FrameFileReader implements StoredReader {
+class FrameFileReader implements StoredReader {
   private readonly codeblock: Codeblock;
   private readonly channels = new VirtualChannels();
   private readonly sync: SyncProtection;
@@ -124,8 +124,11 @@ export class FrameFileReader implements StoredReader {
   }
 }
 
-/** Both forms, for a mode's `reads`. */
-export const FRAME_FILE_READERS = {
-  cadu: (context: StoredContext): StoredReader => new FrameFileReader(context, 'cadu'),
-  vcdu: (context: StoredContext): StoredReader => new FrameFileReader(context, 'vcdu'),
-};
+/** Both forms, for the `reads` of a mode whose symbols carry so many coded bits each. */
+export function frameFileForms(bitsPerSymbol: number): Record<'cadu' | 'vcdu', StoredForm> {
+  const formOf = (form: 'cadu' | 'vcdu', bytes: number): StoredForm => ({
+    bytesPerSecond: (symbolRate) => (bytes * symbolRate * bitsPerSymbol) / (16 * CADU_BYTES),
+    createReader: (context) => new FrameFileReader(context, form),
+  });
+  return { cadu: formOf('cadu', CADU_BYTES), vcdu: formOf('vcdu', frameBytes) };
+}

@@ -40,7 +40,7 @@ function linkOf(frames, { symbolRate = 72e3, modulation = 'oqpsk', seed = 1, ...
 function readStored(format, bytes) {
   const sink = new Collector();
   const context = { workspace: new Workspace(), symbolRate: 72e3, sink, bytesPerSecond: 144e3 };
-  const reader = lrpt.reads[format](context, optionsOf('lrpt'));
+  const reader = lrpt.reads[format].createReader(context, optionsOf('lrpt'));
   for (let at = 0; at < bytes.length; at += 10_001) reader.push(bytes.subarray(at, at + 10_001));
   reader.finish();
   return { ...sink, status: reader.status() };

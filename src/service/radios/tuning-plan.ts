@@ -1,13 +1,15 @@
-import { UsageError } from '../common/errors.js';
-import { formatHertz } from '../common/units.js';
-import type { ReceiverConfig } from '../config/schema.js';
-import type { RateLimits, Source, Tuning } from '../drivers/source.js';
-import { modeNamed } from '../pipeline/modes/index.js';
+import { UsageError } from '../../common/errors.js';
+import { RAW_FORMATS } from '../../common/samples.js';
+import { formatHertz } from '../../common/units.js';
+import type { ReceiverConfig } from '../../config/schema.js';
+import type { RateLimits, Source, Tuning } from '../../drivers/source.js';
+import { modeNamed } from '../../pipeline/modes/index.js';
+import { frequenciesOf, listeningWidthHz } from './bands.js';
 
 /** Room beside the signal, in symbol rates, for a carrier that is off. */
 const CARRIER_LEEWAY = 0.2;
 
-function leastSampleRate({ mode, options, symbolRate }: ReceiverConfig): number {
+export function leastSampleRate({ mode, options, symbolRate }: ReceiverConfig): number {
   return symbolRate * modeNamed(mode).leastSamplesPerSymbol(options);
 }
 
@@ -45,13 +47,9 @@ export function checkSampleRate(config: ReceiverConfig, sampleRate: number): voi
   }
 }
 
-function signalWidthHz({ mode, options, symbolRate }: ReceiverConfig): number {
-  return symbolRate * (1 + modeNamed(mode).rollOff(options));
-}
-
 /** The band around the centre that holds the signal when it is this far out, and a carrier that is off. */
 function bandwidthFor(config: ReceiverConfig, carrierHz: number): number {
-  return signalWidthHz(config) + CARRIER_LEEWAY * config.symbolRate + 2 * Math.abs(carrierHz);
+  return listeningWidthHz(config) + CARRIER_LEEWAY * config.symbolRate + 2 * Math.abs(carrierHz);
 }
 
 /** A sample rate with room for the signal where it is expected. */
@@ -68,7 +66,7 @@ function besideSignal(config: ReceiverConfig, source: Source, exact: Tuning): Tu
   const { tuneBeside, offset = 0 } = config;
   if (!tuneBeside || source.kind !== 'radio' || frequency === undefined || sampleRate === undefined) return undefined;
   const quarter = sampleRate / 4;
-  if (signalWidthHz(config) >= quarter || Math.abs(offset) >= quarter) return undefined;
+  if (listeningWidthHz(config) >= quarter || Math.abs(offset) >= quarter) return undefined;
   for (const carrierHz of [-quarter, quarter]) {
     const tuning = {
       ...exact,
@@ -85,9 +83,11 @@ function besideSignal(config: ReceiverConfig, source: Source, exact: Tuning): Tu
   return undefined;
 }
 
-/** Works out what to ask of the source. Throws a UsageError for what can never work; it does not touch the device. */
+/** What to ask of the source for one receiver alone. Throws a UsageError for what can never work; it does not touch the device. */
 export function planTuning(config: ReceiverConfig, source: Source): Tuning {
-  const { frequency, format, channels, gain, ppm, biasTee, offset = 0 } = config;
+  const format = RAW_FORMATS.find((raw) => raw === config.format);
+  const frequency = source.kind === 'radio' ? frequenciesOf(config).at(0) : config.frequency;
+  const { channels, gain, ppm, biasTee, offset = 0 } = config;
   if (source.rates) checkRadio(config, source.rates);
   const sampleRate = config.sampleRate ?? source.rates?.choose(wantedSampleRate(config), leastSampleRate(config));
   if (sampleRate !== undefined) checkSampleRate(config, sampleRate);

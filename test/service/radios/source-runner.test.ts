@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { UsageError } from '../../src/common/errors.js';
-import { SourceRunner } from '../../src/service/source-runner.js';
+import { UsageError } from '../../../src/common/errors.js';
+import { SourceRunner } from '../../../src/service/radios/source-runner.js';
 
 // The fake clock does not reach these timers by itself.
 vi.mock('node:timers/promises', () => ({ setTimeout: (ms) => new Promise((done) => setTimeout(done, ms)) }));

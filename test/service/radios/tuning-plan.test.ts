@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { resolveReceiver } from '../../src/config/resolve.js';
-import { sourceFor } from '../../src/service/sources.js';
-import { planTuning } from '../../src/service/tuning-plan.js';
+import { resolveReceiver } from '../../../src/config/resolve.js';
+import { sourceFor } from '../../../src/service/sources.js';
+import { planTuning } from '../../../src/service/radios/tuning-plan.js';
 
 /** DSR has a roll-off of 0.5, so a signal is 1.5 symbol rates wide. */
 function plan(settings) {

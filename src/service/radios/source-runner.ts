@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf, UsageError } from '../common/errors.js';
-import type { SampleSink, Source, SourceInfo, Tuning } from '../drivers/source.js';
+import { messageOf, UsageError } from '../../common/errors.js';
+import type { SampleSink, Source, SourceInfo, Tuning } from '../../drivers/source.js';
 
 /** rtl_tcp sends half a second at a time at its lowest rate, so this is two such pieces and a little. */
 const SILENCE_LIMIT_MS = 1250;

@@ -1,0 +1,175 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { messageOf } from '../../common/errors.js';
+import { builtFile } from '../../common/package-files.js';
+import type { PictureFacts } from '../../common/pictures.js';
+import type { ReceiverEvent } from '../../common/records.js';
+import type { PictureStatus } from '../../common/status.js';
+import type { ReceiverConfig } from '../../config/schema.js';
+import { modeNamed } from '../../pipeline/modes/index.js';
+import { orbitLookup } from '../../sky/orbit.js';
+import type { Elements } from '../../sky/elements.js';
+import { encodePng } from '../archive/image-codec.js';
+import type { ProductStore } from '../archive/product-folder.js';
+import { ProductBatch } from './product-batch.js';
+import { ProductWriter } from './product-writer.js';
+import type { ProductReply, ProductRequest } from './protocol.js';
+
+export interface ProductListener {
+  event(event: Omit<ReceiverEvent, 'seconds'>): void;
+  picture(id: string, facts: PictureFacts): void;
+}
+
+/** So few frames finish at most a picture or two, which are written before the next are read. */
+const FRAMES_A_REQUEST = 256;
+/** Five minutes of HRIT. Frames beyond these are dropped, since a radio cannot wait. */
+const MOST_WAITING_FRAMES = 16_384;
+const PREVIEW_PIXELS = 800;
+const PREVIEW_LIFE_MS = 900;
+const RETRY_MS = 2000;
+
+/** Runs a mode's product stage in a thread of its own, and writes what it gives. It never holds up samples. */
+export class ProductHost {
+  /** The stage's part of the status document's `payload`. */
+  payload: object;
+  /** For the stage to place its pictures by. */
+  elements: readonly Elements[] = [];
+  private readonly writer: ProductWriter;
+  private thread: Worker | null = null;
+  private sentElements: readonly Elements[] | null = null;
+  private waiting: ProductRequest['frames'] = [];
+  private arriving: PictureFacts | null = null;
+  private turn: Promise<unknown> = Promise.resolve();
+  private sending = false;
+  private overrun = false;
+  private closed = false;
+  private seconds = 0;
+  private retriedMs = 0;
+  private lastPreview: { png: Promise<Buffer | null>; askedMs: number } | null = null;
+
+  constructor(
+    private readonly config: Pick<ReceiverConfig, 'id' | 'mode'>,
+    store: ProductStore,
+    private readonly listener: ProductListener,
+  ) {
+    const idle = { sink: new ProductBatch(), nowMs: Date.now, locate: orbitLookup([]) };
+    this.payload = modeNamed(config.mode).gives.products?.(idle).status() ?? {};
+    this.writer = new ProductWriter(config.id, store, {
+      written: (id, facts, path) => {
+        listener.event({ type: 'picture', level: 'info', message: `Wrote the picture ${path}.png.` });
+        listener.picture(id, facts);
+      },
+      warn: (message) => listener.event({ type: 'warning', level: 'warn', message }),
+    });
+  }
+
+  /** Why pictures are not being written. */
+  get error(): string | null {
+    const behind = 'Frames are being left out of the pictures, because this machine or its disk cannot keep up.';
+    return this.writer.error ?? (this.overrun ? behind : null);
+  }
+
+  status(): PictureStatus {
+    return { ...this.writer.totals, arriving: this.arriving };
+  }
+
+  push(frames: ProductRequest['frames']): void {
+    if (frames.length === 0) return;
+    this.overrun = this.waiting.length > MOST_WAITING_FRAMES;
+    if (!this.overrun) this.waiting.push(...frames.map(({ seconds, bytes }) => ({ seconds, bytes })));
+    this.seconds = Math.max(this.seconds, frames[frames.length - 1].seconds);
+    if (this.waiting.length >= FRAMES_A_REQUEST) this.send();
+  }
+
+  /** For a few times a second. Without a live source, time passes only with the frames. */
+  tick(liveSeconds: number | null): void {
+    this.seconds = Math.max(this.seconds, liveSeconds ?? 0);
+    if (this.waiting.length > 0 || this.arriving) this.send();
+    if (this.writer.error === null || performance.now() - this.retriedMs < RETRY_MS) return;
+    this.retriedMs = performance.now();
+    void this.writer.retry();
+  }
+
+  /** Resolves when it has caught up, for a source that can wait. */
+  async ready(): Promise<void> {
+    if (this.waiting.length > 4 * FRAMES_A_REQUEST) await this.turn;
+  }
+
+  /** Resolves when all that the stage holds has been written, or refused by the disk. */
+  flush(): Promise<void> {
+    return this.inTurn(async () => {
+      await this.sendWaiting();
+      if (this.thread) await this.exchange({ flush: true });
+      await this.writer.retry();
+    });
+  }
+
+  /** The picture that is arriving, as a PNG. All who ask within a moment get the same one. */
+  preview(): Promise<Buffer | null> {
+    if (!this.arriving || this.closed) return Promise.resolve(null);
+    if (this.lastPreview && performance.now() - this.lastPreview.askedMs < PREVIEW_LIFE_MS) return this.lastPreview.png;
+    const reply = this.inTurn(() => this.exchange({ previewPixels: PREVIEW_PIXELS }));
+    const png = reply.then((answer) => (answer?.preview ? encodePng(answer.preview.raster) : null));
+    this.lastPreview = { png, askedMs: performance.now() };
+    return png;
+  }
+
+  async close(): Promise<void> {
+    await this.flush();
+    this.closed = true;
+    await this.thread?.terminate();
+  }
+
+  private inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const done = this.turn.then(work);
+    this.turn = done.catch(() => undefined);
+    return done;
+  }
+
+  private send(): void {
+    if (this.sending) return;
+    this.sending = true;
+    void this.inTurn(async () => {
+      await this.exchange({ frames: this.waiting.splice(0, FRAMES_A_REQUEST) });
+      while (this.waiting.length >= FRAMES_A_REQUEST)
+        await this.exchange({ frames: this.waiting.splice(0, FRAMES_A_REQUEST) });
+      this.sending = false;
+    });
+  }
+
+  private async sendWaiting(): Promise<void> {
+    while (this.waiting.length > 0) await this.exchange({ frames: this.waiting.splice(0, FRAMES_A_REQUEST) });
+  }
+
+  /** A thread that dies loses the pictures in its hands. The next request starts another. */
+  private async exchange(request: Partial<ProductRequest>): Promise<ProductReply | null> {
+    if (this.closed) return null;
+    const thread = (this.thread ??= new Worker(builtFile('service/products/worker.js'), {
+      workerData: this.config.mode,
+      execArgv: [],
+      resourceLimits: { maxYoungGenerationSizeMb: 6 },
+    }));
+    const elements = this.elements === this.sentElements ? undefined : this.elements;
+    const seconds = this.waiting.at(0)?.seconds ?? this.seconds;
+    this.sentElements = this.elements;
+    thread.postMessage({ frames: [], seconds, flush: false, elements, ...request } satisfies ProductRequest);
+    try {
+      const [reply] = (await once(thread, 'message')) as [ProductReply];
+      await this.take(reply);
+      return reply;
+    } catch (error) {
+      [this.thread, this.sentElements, this.arriving] = [null, null, null];
+      const message = `The thread that makes pictures died: ${messageOf(error)}. It is started again; please report this as a bug.`;
+      this.listener.event({ type: 'failed', level: 'error', message });
+      return null;
+    }
+  }
+
+  private async take({ pictures, files, events, status, arriving }: ProductReply): Promise<void> {
+    [this.payload, this.arriving] = [status, arriving];
+    for (const event of events) this.listener.event(event);
+    // Each is let go as soon as it is written.
+    for (let picture; (picture = pictures.shift());) await this.writer.addPicture(picture);
+    for (const file of files) await this.writer.addFile(file);
+  }
+}

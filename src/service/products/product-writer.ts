@@ -1,0 +1,96 @@
+import { extname } from 'node:path';
+import { describeFileError, messageOf } from '../../common/errors.js';
+import type { Picture, PictureFacts, ReceivedFile } from '../../common/pictures.js';
+import { roundTo } from '../../common/units.js';
+import { decodeRaster, encodePng, encodeThumbnail } from '../archive/image-codec.js';
+import { PICTURE_RECORD_VERSION, type ProductStore } from '../archive/product-folder.js';
+
+export interface WriterListener {
+  written(id: string, facts: PictureFacts, path: string): void;
+  warn(message: string): void;
+}
+
+/** What a disk has refused is held up to this much, which is about a dozen Meteor passes. */
+const MOST_HELD_BYTES = 100e6;
+/** Counted for each on top of its bytes, so that tiny files are bounded too. */
+const ENTRY_BYTES = 2000;
+
+/** Encodes pictures and writes them. What the disk refuses is held, and written when there is room again. */
+export class ProductWriter {
+  readonly totals = { written: 0, filesWritten: 0, lost: 0 };
+  error: string | null = null;
+  private readonly held: { bytes: number; write(): Promise<void> }[] = [];
+  private heldBytes = 0;
+  private writing = Promise.resolve();
+
+  constructor(
+    private readonly receiver: string,
+    private readonly store: ProductStore,
+    private readonly listener: WriterListener,
+  ) {}
+
+  /** Never rejects, nor does `addFile`. */
+  async addPicture({ facts, path, raster }: Picture): Promise<void> {
+    const { store, receiver } = this;
+    try {
+      const png = await encodePng(raster);
+      const thumbnail = store.keepsThumbnails ? await encodeThumbnail(raster) : null;
+      const record = {
+        version: PICTURE_RECORD_VERSION,
+        ...facts,
+        receivedRatio: roundTo(facts.receivedRatio, 4),
+        receiver,
+      };
+      await this.hold(png.length, async () => {
+        const id = await store.writePicture({ record, path, png, thumbnail });
+        this.totals.written++;
+        this.listener.written(id, facts, path);
+      });
+    } catch (error) {
+      this.totals.lost++;
+      this.listener.warn(`A picture could not be encoded: ${messageOf(error)}`);
+    }
+  }
+
+  /** A chart is kept as it came, and also as a PNG among the pictures. */
+  async addFile({ path, bytes, chart }: ReceivedFile): Promise<void> {
+    await this.hold(bytes.length, async () => {
+      await this.store.writeFile(this.receiver, path, bytes);
+      this.totals.filesWritten++;
+    });
+    const raster = chart && (await decodeRaster(bytes).catch(() => null));
+    if (!chart || !raster) return;
+    const facts = { ...chart, width: raster.width, height: raster.height };
+    await this.addPicture({ facts, path: path.slice(0, path.length - extname(path).length), raster });
+  }
+
+  /** Tries again what is held. */
+  retry(): Promise<void> {
+    return (this.writing = this.writing.then(() => this.writeHeld()));
+  }
+
+  private async hold(contentBytes: number, write: () => Promise<void>): Promise<void> {
+    const bytes = contentBytes + ENTRY_BYTES;
+    if (this.error !== null && this.heldBytes + bytes > MOST_HELD_BYTES) return void this.totals.lost++;
+    this.held.push({ bytes, write });
+    this.heldBytes += bytes;
+    if (this.error === null) await this.retry();
+  }
+
+  /** Each is tried, since one that can never be written must not keep back the rest. */
+  private async writeHeld(): Promise<void> {
+    let fault: string | null = null;
+    for (let failures = 0, left = this.held.length; left > 0 && failures < 3; left--) {
+      const [entry] = this.held.splice(0, 1);
+      try {
+        await entry.write();
+        this.heldBytes -= entry.bytes;
+      } catch (error) {
+        failures++;
+        this.held.push(entry);
+        fault = describeFileError('write', `pictures to ${this.store.directory}`, error);
+      }
+    }
+    this.error = fault;
+  }
+}
