@@ -14,8 +14,11 @@ WORKDIR /app
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY package.json LICENSE ./
+# The examples, and the udev rules that an error names.
+COPY config config
 RUN mkdir /data && chown node:node /data
-# Relative paths in a configuration land here.
+# Relative paths in a configuration land here, as does phaselock-data with the pictures.
+VOLUME /data
 WORKDIR /data
 USER node
 EXPOSE 8400

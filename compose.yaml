@@ -6,6 +6,8 @@ services:
   phaselock:
     build: .
     command: [serve, --config, /etc/phaselock/config.yaml]
+    depends_on:
+      data-owner: { condition: service_completed_successfully }
     restart: unless-stopped
     network_mode: host
     environment:
@@ -13,6 +15,8 @@ services:
     volumes:
       - ./config/container.yaml:/etc/phaselock/config.yaml:ro
       - recordings:/data
+      # The pictures, in a folder that the host's users can read. Only root can reach a volume.
+      - &pictures /srv/phaselock:/data/phaselock-data
       # The whole bus, because a radio gets a new device node each time that it is plugged in.
       - /dev/bus/usb:/dev/bus/usb
       - /run/udev:/run/udev:ro
@@ -24,6 +28,14 @@ services:
     security_opt: ['no-new-privileges:true']
     logging: &logging
       driver: local
+
+  # Docker makes a missing folder for root. This gives it to the daemon's user, and ends.
+  data-owner:
+    build: .
+    user: root
+    entrypoint: [chown, 'node:node', /data/phaselock-data]
+    network_mode: none
+    volumes: [*pictures]
 
   prometheus:
     image: prom/prometheus:v3.5.0

@@ -6,11 +6,13 @@ receivers:
     source: simulator
     mode: dsr
 
-  # A radio in its place. Relative paths land in the volume "recordings".
+  # A radio in its place. phaselock-data, where the pictures go, is the host's /srv/phaselock.
+  # Other relative paths land in the volume "recordings", which only root can read.
+  # - { id: weather, source: rtl-sdr, satellite: meteor }
   # - id: radio
   #   source: hackrf
   #   frequency: 118M
   #   sampleRate: 20M
   #   mode: dsr
   #   outputs:
-  #     - { type: files, directory: radio }
+  #     - { type: files, directory: phaselock-data/radio }

@@ -1,8 +1,10 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
 import { USB_DRIVERS } from '../../src/drivers/index.js';
 import { checkStation } from '../../src/service/station.js';
+import { scratchFolder } from '../support/cli.js';
 import { lacks } from '../support/fixtures.js';
 import { dockerInstructions, readText, readYaml, succeed } from './support.js';
 
@@ -36,7 +38,19 @@ describe('the compose file', () => {
     const home = services.grafana.environment.GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH;
     expect(home).toContain(provisioned('dashboards/phaselock.yaml').providers[0].options.path);
     expect(existsSync(behind('grafana', home))).toBe(true);
-    expect(Object.values(services).map((service) => service.network_mode)).toEqual(['host', 'host', 'host']);
+    for (const name of ['phaselock', 'prometheus', 'grafana']) expect(services[name].network_mode).toBe('host');
+  });
+
+  it("keeps the station's folder on the host, and gives it to the daemon's user first", () => {
+    const image = Object.fromEntries(dockerInstructions());
+    const folder = join(image.WORKDIR, 'phaselock-data');
+    const mount = services.phaselock.volumes.find((volume) => volume.endsWith(`:${folder}`));
+    expect(mount).toMatch(/^\//);
+    const [first] = Object.keys(services.phaselock.depends_on);
+    expect(services[first]).toMatchObject({
+      volumes: [mount],
+      entrypoint: ['chown', `${image.USER}:${image.USER}`, folder],
+    });
   });
 });
 
@@ -81,3 +95,18 @@ it.skipIf(lacks('systemd-analyze'))('has a unit that systemd-analyze finds no fa
   const { stdout, stderr } = await succeed('systemd-analyze', ['verify', 'config/phaselock.service']);
   expect(stdout + stderr).not.toContain('phaselock');
 });
+
+it.skipIf(lacks('systemd-sysusers'))(
+  "makes the unit's user, and plugdev with it in, where neither exists",
+  async () => {
+    const root = scratchFolder();
+    mkdirSync(join(root, 'etc'));
+    await succeed('systemd-sysusers', ['--root', root, resolve('config/phaselock.sysusers')]);
+    const unit = readText('config/phaselock.service');
+    const user = /^User=(.*)/m.exec(unit)[1];
+    expect(readText(join(root, 'etc/passwd'))).toMatch(new RegExp(`^${user}:`, 'm'));
+    expect(readText(join(root, 'etc/group'))).toMatch(new RegExp(`^plugdev:.*:${user}$`, 'm'));
+    // That would move the pictures under /var/lib/private, which only root can enter.
+    expect(unit).not.toMatch(/^DynamicUser/m);
+  },
+);
