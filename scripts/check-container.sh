@@ -56,12 +56,12 @@ mapfile -t health_check < <(words_of Healthcheck.Test | tail -n +2)
 
 # As compose.yaml mounts it.
 install -d -o 1000 -g 1000 "$work/data"
-inside() { buildah run --volume "$work/data:/data" "$container" -- "$@"; }
+inside() { buildah run --volume "$work/data:/data/phaselock-data" "$container" -- "$@"; }
 
 inside test -f /app/config/60-phaselock.rules
 inside node -e "require('/app/node_modules/usb')"
 inside "${entrypoint[@]}" generate --mode lrpt --seconds 10 --esn0 10 --out pass.sigmf-data
-inside "${entrypoint[@]}" decode pass.sigmf-data --mode lrpt --out decoded
+inside "${entrypoint[@]}" decode pass.sigmf-data --mode lrpt --out phaselock-data/decoded
 # Prints each picture that any user may read, and fails if there is none.
 find "$work/data/decoded" -name '*.png' -perm -o=r -printf 'Made %P, %s bytes\n' | grep .
 [ -z "$pictures" ] || cp -r "$work/data/decoded/." "$pictures"

@@ -1,3 +1,4 @@
+// These install from npm's registry and build three times over, so they have a command of their own: test:install.
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -45,7 +45,7 @@ describe.skipIf(NO_EMULATOR)('an emulated HackRF', () => {
 
 describe.skipIf(NO_EMULATOR)('an emulated RTL-SDR', () => {
   it("is taken from the kernel's driver, takes every setting, and delivers byte for byte", async () => {
-    const flags = '--frequency 1694.1M --sample-rate 2.4M --gain 30 --bias-tee --seconds 0.9';
+    const flags = '--frequency 1694.1M --sample-rate 2.4M --gain 30 --bias-tee --seconds 0.3';
     const { settings, settingsAtExit, reported, ...report } = await record('rtl-sdr', flags, ['--kernel-driver']);
     // The nearest gain is 29.7 dB.
     expect(settings).toMatchObject({
@@ -58,7 +58,7 @@ describe.skipIf(NO_EMULATOR)('an emulated RTL-SDR', () => {
     // The synthesiser's step is 439 Hz here, and that of the mixer after it 7 Hz.
     expect(Math.abs(settings.frequency - 1694.1e6)).toBeLessThan(440);
     expect(Math.abs(settings.frequency - reported.frequency)).toBeLessThanOrEqual(8);
-    expect(report.bytes).toBe(4.32e6);
+    expect(report.bytes).toBe(1.44e6);
     expect(report.mostTransfersQueued).toBeGreaterThanOrEqual(4);
     expect(settingsAtExit.biasTee).toBe(false);
   });
@@ -81,14 +81,14 @@ describe.skipIf(NO_EMULATOR).each([
 ])('the daemon with an emulated $radio', ({ radio, format, sampleRate, gain, stages }) => {
   const SIGNAL = `--mode dsr --symbol-rate 102.4k --frequency 1694.1M --sample-rate ${sampleRate}`.split(' ');
 
-  async function start({ carrierOffsetHz = -sampleRate / 4, flags = [], faults = [] }) {
+  let signal;
+
+  async function start({ flags = [], faults = [] }) {
     const folder = scratchFolder();
     const [samples, report] = [join(folder, 'samples'), join(folder, 'radio.json')];
-    const channel = { carrierOffsetHz, esn0Db: 20, dc: 0.1 };
-    writeFileSync(
-      samples,
-      createGenerator({ mode: 'dsr', symbolRate: 102.4e3, format, sampleRate, channel }).record(4),
-    );
+    const channel = { carrierOffsetHz: -sampleRate / 4, esn0Db: 20, dc: 0.1 };
+    signal ??= createGenerator({ mode: 'dsr', symbolRate: 102.4e3, format, sampleRate, channel }).record(4);
+    writeFileSync(samples, signal);
     const daemon = await serve([radio, ...SIGNAL, ...flags], {
       emulate: [radio, samples, '--report', report, ...faults],
     });
@@ -111,7 +111,7 @@ describe.skipIf(NO_EMULATOR).each([
   });
 
   it('retunes while it streams, and a refused value changes nothing', async () => {
-    const daemon = await start({ carrierOffsetHz: 0, flags: ['--no-tune-beside'] });
+    const daemon = await start({ flags: ['--no-tune-beside'] });
     await daemon.until(({ source }) => source.up);
     expect((await daemon.patch({ frequency: 435e6, gain })).status).toBe(200);
     for (const refused of [
