@@ -28,6 +28,7 @@ const CAPTURES: Record<string, string> = {
   'weather/lrpt-80k_160k.cu8': '--mode lrpt',
   'weather/meteor-m2-2-80k.s': '--mode lrpt',
   'weather/meteor-m2-3.cadu': '--mode lrpt',
+  'weather/goes-16.vcdu': '--mode hrit',
 };
 
 const work = mkdtempSync(join(tmpdir(), 'phaselock-arm64-'));

@@ -68,7 +68,7 @@ find "$work/data/decoded" -name '*.png' -perm -o=r -printf 'Made %P, %s bytes\n'
 
 # The container shares this machine's network, where the check must not be answered by another daemon.
 if inside "${health_check[@]}" 2>/dev/null; then echo 'Port 8400 is taken. Stop the daemon that has it.' >&2; exit 2; fi
-inside timeout --preserve-status 20 "${entrypoint[@]}" serve --host 127.0.0.1 &
+inside timeout --preserve-status 30 "${entrypoint[@]}" serve --host 127.0.0.1 &
 daemon=$!
 until inside "${health_check[@]}" 2>/dev/null; do
   kill -0 "$daemon" 2>/dev/null || { echo 'The daemon never passed its health check.' >&2; exit 1; }
