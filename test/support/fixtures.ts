@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
 
@@ -8,6 +9,10 @@ const isInstalled = (program) => process.env.PATH.split(delimiter).some((folder)
 
 /** The condition on which a test that runs these programs is skipped. In CI it runs, and fails without them. */
 export const lacks = (...programs) => process.env.CI !== 'true' && !programs.every(isInstalled);
+
+/** The same for a module of Debian's Python. */
+export const lacksPython = (module) =>
+  process.env.CI !== 'true' && spawnSync('/usr/bin/python3', ['-c', `import ${module}`]).status !== 0;
 
 export const fixture = (path) => resolve(FIXTURES ?? '', path);
 
