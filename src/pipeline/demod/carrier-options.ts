@@ -14,14 +14,13 @@ export interface CarrierOptions {
 const USUAL_SEARCH = 0.11;
 /** Covers the Doppler shift of a low orbit on 70 cm. */
 const LEAST_USUAL_SEARCH_HZ = 12e3;
-/** A search keeps the whole band that it covers in memory, at the full sample rate. */
-export const WIDEST_TRACKING_SEARCH = 4;
+/** In symbol rates. A try keeps the whole band that it covers in memory; to reach further, `searchHz` is left out. */
+const WIDEST_TRACKING_SEARCH = 4;
 
 export const searchHz = Type.Optional(
   Hertz({
     minimum: 0,
-    description:
-      'How far from the expected place the carrier is looked for; else 11% of the symbol rate or 12 kHz, whichever is more',
+    description: 'How far from the expected place the carrier is looked for; else the search widens by itself',
   }),
 );
 
@@ -39,6 +38,11 @@ export function bandwidthHz(usual: string): TOptional<TNumber> {
 
 export function searchHzOf(carrier: CarrierOptions, symbolRate: number): number {
   return carrier.searchHz ?? Math.max(USUAL_SEARCH * symbolRate, LEAST_USUAL_SEARCH_HZ);
+}
+
+/** How far either side one try of the tracking demodulator looks. */
+export function nearSearchHz(symbolRate: number): number {
+  return Math.min(searchHzOf({}, symbolRate), WIDEST_TRACKING_SEARCH * symbolRate);
 }
 
 /** For the tracking demodulator. `widestLoop` is in symbol rates. */

@@ -2,6 +2,9 @@ import { BYTES_PER_SAMPLE } from '../../../common/samples.js';
 import { addressOf } from '../../kernels/workspace.js';
 import type { ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
+import { nearSearchHz } from '../carrier-options.js';
+import { BandSurvey } from './band-survey.js';
+import { SearchPlan, type SearchPlace, type TrackedCarrier } from './search-plan.js';
 import { SpectrumSearch, type CarrierEstimate } from './carrier-search.js';
 import type { WaveformStages } from './waveform.js';
 import { LARGEST_CLOCK_OFFSET, type ClockEstimate } from './clock-search.js';
@@ -11,8 +14,8 @@ import { allocateIntegers, PlanarQueue } from '../../dsp/planar.js';
 
 export interface AcquisitionSettings {
   rollOff: number;
-  /** How far either side of the expected place the carrier is looked for. */
-  searchHz: number;
+  /** How far either side of the expected place the carrier is looked for. Without it the search widens by itself. */
+  searchHz: number | undefined;
   /** How many symbols one try looks at: a power of two. */
   acquisitionSymbols: number;
 }
@@ -30,38 +33,58 @@ export interface FoundSignal {
 const SEARCHED_SYMBOL_RATE = 1.5e6;
 const LEAST_SEARCHED_SHARE = 1 / 6;
 const LONG_REST_TRIES = 2.5;
+/** With this rest between surveys, a signal that comes up is tried as soon as if tries ran back to back. */
+const SURVEY_REST_TRIES = 0.5;
 /** With the carrier further than this from the filter's centre, in symbol rates, the estimates are made again. */
 const WELL_CENTRED_TURNS = 0.007;
+/** Noise tilts a spectrum by about a quarter of this. */
+const CLEAR_TILT = 0.05;
+/** In symbol rates: a little less than the band in which the narrowest search, that of OQPSK, finds a carrier. */
+const RETRY_STEP = 0.04;
 
-/** Collects samples, and looks for a signal in them: its place in the spectrum, then its clock, then its carrier. */
+/**
+ * Looks for a signal. Surveys of the whole band say where a try is worth its cost. A try collects samples from there,
+ * and finds in them the signal's exact place in the spectrum, then its clock, then its carrier.
+ */
 export class Acquisition {
   /** How far the last try got. */
   seen = { clock: false, carrier: false };
 
+  private readonly survey: BandSurvey;
+  private readonly plan: SearchPlan;
   private readonly held: Uint8Array;
   private readonly memory: Uint8Array;
   private readonly samples: PlanarQueue<Int16Array>;
   private readonly spectrumSearch: SpectrumSearch;
   private readonly neededSamples: number;
-  private readonly restSeconds: number;
+  /** From the start of one try, or survey, to that of the next. */
+  private readonly trySeconds: number;
+  /** Where the try in hand looks. */
+  private place: SearchPlace | null = null;
+  private nextSurveySeconds = 0;
   private heldSamples = 0;
   private heldSeconds = 0;
   private restUntilSeconds = 0;
-  private sawClockBefore = false;
+  private retrySide = 1;
+  private sawClock = false;
 
   constructor(
-    { workspace, symbolRate }: ReceiverContext,
+    private readonly context: ReceiverContext,
     private readonly settings: AcquisitionSettings,
     private readonly frontEnd: FrontEnd,
     private readonly mixer: Mixer,
     private readonly stages: readonly WaveformStages[],
   ) {
+    const { workspace, symbolRate } = context;
     const { acquisitionSymbols, rollOff } = settings;
     const samplesPerSymbol = Math.max(...stages.map((each) => each.samplesPerSymbol));
     const tapCount = Math.max(...stages.map(({ filter }) => filter.tapCount));
     this.neededSamples =
       8 * Math.ceil(((acquisitionSymbols + 2) * samplesPerSymbol * (1 + 2 * LARGEST_CLOCK_OFFSET) + tapCount) / 8);
-    this.restSeconds = acquisitionSymbols / Math.max(SEARCHED_SYMBOL_RATE, LEAST_SEARCHED_SHARE * symbolRate);
+    const searchedRate = Math.min(symbolRate, Math.max(SEARCHED_SYMBOL_RATE, LEAST_SEARCHED_SHARE * symbolRate));
+    this.trySeconds = acquisitionSymbols / searchedRate;
+    this.survey = new BandSurvey(context, symbolRate, rollOff);
+    this.plan = new SearchPlan(symbolRate, this.trySeconds);
     this.held = workspace.allocate(
       Uint8Array,
       (this.neededSamples + frontEnd.mostSamples) * BYTES_PER_SAMPLE[frontEnd.format],
@@ -72,17 +95,28 @@ export class Acquisition {
   }
 
   restart(): void {
-    this.heldSamples = this.restUntilSeconds = 0;
+    this.plan.clear();
+    this.survey.clear();
+    this.place = null;
+    this.restUntilSeconds = this.nextSurveySeconds = 0;
     this.seen = { clock: false, carrier: false };
   }
 
-  restLonger(fromSeconds: number): void {
-    this.restUntilSeconds = fromSeconds + LONG_REST_TRIES * this.restSeconds;
+  resume(carrier: TrackedCarrier): void {
+    this.plan.resume(carrier);
+    this.survey.clear();
   }
 
-  /** `expectedHz` is from the centre of the block. */
-  push(block: SampleBlock, expectedHz: number): FoundSignal | null {
-    if (block.seconds < this.restUntilSeconds) return null;
+  restLonger(fromSeconds: number): void {
+    this.restUntilSeconds = fromSeconds + LONG_REST_TRIES * this.trySeconds;
+  }
+
+  /** Takes the receiver's input. The front end runs only for a try, and goes on from there if that finds a signal. */
+  push(input: SampleBlock, expectedHz: number): FoundSignal | null {
+    if (input.seconds >= this.nextSurveySeconds) this.surveyBand(input);
+    const place = (this.place ??= this.startTry(input.seconds, expectedHz));
+    if (!place) return null;
+    const block = this.frontEnd.process(input);
     const sampleBytes = BYTES_PER_SAMPLE[this.frontEnd.format];
     if (this.heldSamples === 0) this.heldSeconds = block.seconds;
     this.memory.copyWithin(
@@ -92,18 +126,55 @@ export class Acquisition {
     );
     this.heldSamples += block.count;
     if (this.heldSamples < this.neededSamples) return null;
+    this.place = null;
+    return this.find({ address: addressOf(this.held), count: this.heldSamples, seconds: this.heldSeconds }, place);
+  }
 
-    const held = { address: addressOf(this.held), count: this.heldSamples, seconds: this.heldSeconds };
+  private surveyBand(input: SampleBlock): void {
+    const candidatesHz = this.survey.push(input);
+    if (!candidatesHz) return;
+    // The front end takes the predicted Doppler shift out.
+    this.plan.surveyed(candidatesHz.map((hertz) => hertz - (this.context.tuning.dopplerHz ?? 0)));
+    this.nextSurveySeconds = input.seconds + SURVEY_REST_TRIES * this.trySeconds;
+    if (candidatesHz.length === 0 && !this.place) this.seen = { clock: false, carrier: false };
+  }
+
+  private startTry(seconds: number, expectedHz: number): SearchPlace | null {
+    if (seconds < this.restUntilSeconds) return null;
+    const { symbolRate, tuning } = this.context;
+    const nearHz = nearSearchHz(symbolRate);
+    const widestHz = this.settings.searchHz ?? Math.max(nearHz, tuning.widestSearchHz);
+    const place = this.plan.next(seconds, { expectedHz, nearHz, widestHz });
+    if (!place) return null;
+    this.frontEnd.restart(place.centreHz);
     this.heldSamples = 0;
-    this.restUntilSeconds = this.heldSeconds + this.restSeconds;
-    const expectedStep = Math.round((expectedHz / this.frontEnd.sampleRate) * MIXER_STEPS);
+    this.restUntilSeconds = seconds + this.trySeconds;
+    return place;
+  }
+
+  private find(held: SampleBlock, { centreHz, reachHz }: SearchPlace): FoundSignal | null {
+    const expectedStep = Math.round(((centreHz - this.frontEnd.centreHz) / this.frontEnd.sampleRate) * MIXER_STEPS);
     this.mixAt(expectedStep);
-    const centreTurns = this.spectrumSearch.find(this.samples, this.settings.searchHz / this.frontEnd.sampleRate);
-    const found = this.tryAt(expectedStep + Math.round(centreTurns * MIXER_STEPS), held);
+    const { centreTurns, tilt } = this.spectrumSearch.find(this.samples, reachHz / this.frontEnd.sampleRate);
+    const sawClockBefore = this.sawClock;
+    this.sawClock = false;
+    let found = this.tryAt(expectedStep + Math.round(centreTurns * MIXER_STEPS), held);
+    for (const away of this.plan.hasCandidateNear(centreHz) ? this.retries(tilt) : []) {
+      const turns = centreTurns + (away * this.context.symbolRate) / this.frontEnd.sampleRate;
+      found ??= this.tryAt(expectedStep + Math.round(turns * MIXER_STEPS), held);
+    }
+    // Noise fakes a clock now and then, so one alone is believed only if it comes twice running.
+    this.seen = { clock: found !== null || (this.sawClock && sawClockBefore), carrier: found !== null };
     if (!found) return null;
     const turnsPerSample = found.carrier.turnsPerSymbol / found.clock.samplesPerSymbol;
     if (Math.abs(turnsPerSample) * this.stages[found.waveformIndex].samplesPerSymbol < WELL_CENTRED_TURNS) return found;
     return this.tryAt(found.mixerStep + Math.round(turnsPerSample * MIXER_STEPS), held);
+  }
+
+  /** An echo ripples the spectrum, which misplaces its centre. These are the next guesses, in symbol rates from it. */
+  private retries(tilt: number): number[] {
+    if (Math.abs(tilt) > CLEAR_TILT) return [1, 2, 3].map((steps) => -Math.sign(tilt) * steps * RETRY_STEP);
+    return [(this.retrySide *= -1) * RETRY_STEP];
   }
 
   private mixAt(step: number): void {
@@ -114,18 +185,11 @@ export class Acquisition {
 
   private tryAt(mixerStep: number, held: SampleBlock): FoundSignal | null {
     this.mixAt(mixerStep);
-    let sawClock = false;
     for (const [waveformIndex, { search }] of this.stages.entries()) {
       const { clock, carrier } = search.find(this.samples) ?? {};
-      sawClock ||= clock !== undefined;
-      if (!clock || !carrier) continue;
-      this.seen = { clock: true, carrier: true };
-      this.sawClockBefore = true;
-      return { held, waveformIndex, mixerStep, clock, carrier };
+      this.sawClock ||= clock !== undefined;
+      if (clock && carrier) return { held, waveformIndex, mixerStep, clock, carrier };
     }
-    // Noise fakes a clock now and then, so one alone is believed only if it comes twice running.
-    this.seen = { clock: sawClock && this.sawClockBefore, carrier: false };
-    this.sawClockBefore = sawClock;
     return null;
   }
 }

@@ -2,6 +2,7 @@ import { clamp } from '../../../common/units.js';
 import { addressOf, type Address, type Workspace } from '../../kernels/workspace.js';
 import { Average } from '../../dsp/average.js';
 import type { CarrierEstimate } from './carrier-search.js';
+import { LoopBandwidth, type LoopGains } from './loop-bandwidth.js';
 import { allocateIntegers, plotPoints, type Placed, type PlanarQueue } from '../../dsp/planar.js';
 
 interface CarrierKernels {
@@ -12,6 +13,7 @@ interface CarrierKernels {
     blockSymbols: number,
     quadrature: boolean,
     loop: Address,
+    statistics: Address,
     phaseGain: number,
     frequencyGain: number,
     outI: Address,
@@ -50,15 +52,11 @@ export class Oscillator implements CarrierEstimate {
   }
 }
 
-/** The gains of a critically damped second-order loop that is closed once a block. `bandwidth` is in symbol rates. */
-export function loopGains(bandwidth: number, blockSymbols: number): { phaseGain: number; frequencyGain: number } {
-  const natural = (bandwidth * blockSymbols) / 1.25;
-  const divisor = (1 + natural) ** 2;
-  return { phaseGain: (4 * natural) / divisor, frequencyGain: (4 * natural ** 2) / divisor / blockSymbols };
-}
-
 /** A block is short enough for the loop to act as a continuous one while bandwidth times length stays below this. */
 const LARGEST_BANDWIDTH_PER_BLOCK = 0.07;
+/** A loop that phase noise has widened may go further, which saves work. */
+const LARGEST_WIDENED_PER_BLOCK = 0.14;
+const SHORTEST_BLOCK_SYMBOLS = 8;
 /** Symbols leave in multiples of this, which lets later kernels work on whole words. */
 const OUTPUT_MULTIPLE = 256;
 const LOCK_SYMBOLS = 32;
@@ -76,25 +74,28 @@ export class CarrierLoop {
   /** What `track` gave, on the scale of SYMBOL_SCALE. */
   readonly output: Placed<Int16Array>;
   private readonly kernels: CarrierKernels;
-  private readonly blockSymbols: number;
-  private readonly gains: { phaseGain: number; frequencyGain: number };
+  private readonly cleanBandwidth: number;
+  private readonly bandwidth: LoopBandwidth;
+  private blockSymbols = OUTPUT_MULTIPLE;
+  private gains: LoopGains = { phaseGain: 0, frequencyGain: 0 };
   private readonly alignment = new Average(LOCK_MEMORY_SYMBOLS / LOCK_SYMBOLS);
   private readonly recentAlignment = new Average(8);
   private outputCount = 0;
 
-  /** `bandwidth` is the loop's noise bandwidth, in symbol rates. */
+  /** `bandwidth` is the loop's noise bandwidth, in symbol rates. If `adaptive`, phase noise widens it from there. */
   constructor(
     workspace: Workspace,
     private readonly symbols: PlanarQueue,
     private readonly oscillator: Oscillator,
     private readonly order: 2 | 4 | 'staggered',
     bandwidth: number,
+    private readonly adaptive = true,
   ) {
     this.kernels = workspace.kernels('carrier');
     this.output = allocateIntegers(workspace, symbols.i.length);
-    if (order === 'staggered') bandwidth /= 2;
-    this.blockSymbols = clamp(2 ** Math.floor(Math.log2(LARGEST_BANDWIDTH_PER_BLOCK / bandwidth)), 8, OUTPUT_MULTIPLE);
-    this.gains = loopGains(bandwidth, this.blockSymbols);
+    this.cleanBandwidth = order === 'staggered' ? bandwidth / 2 : bandwidth;
+    this.bandwidth = new LoopBandwidth(workspace);
+    this.setGains();
   }
 
   get locked(): boolean {
@@ -115,6 +116,7 @@ export class CarrierLoop {
       this.blockSymbols,
       this.order === 4,
       this.oscillator.address,
+      this.bandwidth.statisticsAddress,
       gains.phaseGain,
       gains.frequencyGain,
       output.iAt(0),
@@ -124,11 +126,15 @@ export class CarrierLoop {
     symbols.head += count;
     this.outputCount = count;
     if (count >= LOCK_SYMBOLS) this.measureAlignment();
+    const mostWidening = LARGEST_WIDENED_PER_BLOCK / SHORTEST_BLOCK_SYMBOLS / this.cleanBandwidth;
+    if (this.adaptive && this.bandwidth.adapt(mostWidening)) this.setGains();
     return count;
   }
 
   /** For a carrier that has just been found. */
   start(): void {
+    this.bandwidth.clear();
+    this.setGains();
     this.alignment.clear();
     this.alignment.add(6 * LOCK_THRESHOLD, 16);
     this.recentAlignment.add(6 * LOCK_THRESHOLD, 8);
@@ -139,6 +145,14 @@ export class CarrierLoop {
     if (this.order !== 'staggered') return plotPoints(output, outputCount, SYMBOL_SCALE);
     const rail = (first: number): Int16Array => output.i.subarray(0, outputCount).filter((_, n) => n % 2 === first);
     return plotPoints({ i: rail(0), q: rail(1) }, outputCount >> 1, SYMBOL_SCALE);
+  }
+
+  private setGains(): void {
+    const { cleanBandwidth, bandwidth } = this;
+    const longest =
+      Math.min(LARGEST_BANDWIDTH_PER_BLOCK, LARGEST_WIDENED_PER_BLOCK / bandwidth.widening) / cleanBandwidth;
+    this.blockSymbols = clamp(2 ** Math.floor(Math.log2(longest)), SHORTEST_BLOCK_SYMBOLS, OUTPUT_MULTIPLE);
+    this.gains = bandwidth.gains(cleanBandwidth, this.blockSymbols);
   }
 
   /** The mean of cos(order × angle from the nearest point): 1 when clean, 0 when the constellation spins. */

@@ -16,6 +16,11 @@ export interface CarrierSearch {
 const SPECTRUM_BINS = 256;
 const MOST_SEGMENTS = 128;
 
+/** A spur must not pull an estimate, so no bin counts for much more than those a little way off. */
+export function powerWithoutSpurs(spectrum: PowerSpectrum, bin: number): number {
+  return Math.min(spectrum.powerAt(bin), spectrum.powerAt(bin - 3) + spectrum.powerAt(bin + 3));
+}
+
 /** Finds a signal to within a percent or so of its symbol rate, by sliding its spectrum's shape over the input's. */
 export class SpectrumSearch {
   private readonly spectrum = new PowerSpectrum(SPECTRUM_BINS);
@@ -28,28 +33,34 @@ export class SpectrumSearch {
     );
   }
 
-  /** The signal's centre in turns a sample, within ±`reachTurns`. */
-  find(samples: PlanarQueue<Int16Array>, reachTurns: number): number {
+  /**
+   * The signal's centre in turns a sample, within ±`reachTurns`; and by what share of their sum its upper half is
+   * stronger than its lower. An early echo tilts the spectrum, which draws the estimate to the stronger side.
+   */
+  find(samples: PlanarQueue<Int16Array>, reachTurns: number): { centreTurns: number; tilt: number } {
     const { spectrum, powers } = this;
     spectrum.clear();
     for (let at = 0; at + SPECTRUM_BINS <= samples.tail && spectrum.segments < MOST_SEGMENTS; at += SPECTRUM_BINS)
       spectrum.add(samples, at);
-    for (let bin = 0; bin < SPECTRUM_BINS; bin++) {
-      // A spur must not pull the estimate, so no bin counts for much more than those a little way off.
-      powers[bin] = Math.min(spectrum.powerAt(bin), spectrum.powerAt(bin - 3) + spectrum.powerAt(bin + 3));
-    }
+    for (let bin = 0; bin < SPECTRUM_BINS; bin++) powers[bin] = powerWithoutSpurs(spectrum, bin);
+    // Nor may a strong neighbour's skirt.
+    const ceiling = (2 * this.fitAt(0)) / this.shape.reduce((sum, value) => sum + value);
+    for (let bin = 0; bin < SPECTRUM_BINS; bin++) powers[bin] = Math.min(powers[bin], ceiling);
     const reach = Math.min(SPECTRUM_BINS / 2, Math.ceil(reachTurns * SPECTRUM_BINS));
     let [best, bestFit] = [0, 0];
     for (let bin = -reach; bin <= reach; bin++) {
       const fit = this.fitAt(bin);
       if (fit > bestFit) [best, bestFit] = [bin, fit];
     }
-    return (best + parabolaPeak(this.fitAt(best - 1), bestFit, this.fitAt(best + 1))) / SPECTRUM_BINS;
+    return {
+      centreTurns: (best + parabolaPeak(this.fitAt(best - 1), bestFit, this.fitAt(best + 1))) / SPECTRUM_BINS,
+      tilt: (this.fitAt(best, SPECTRUM_BINS / 2 + 1) - this.fitAt(best, 0, SPECTRUM_BINS / 2)) / bestFit,
+    };
   }
 
-  private fitAt(bin: number): number {
+  private fitAt(bin: number, first = 0, end = SPECTRUM_BINS): number {
     let sum = 0;
-    for (let n = 0; n < SPECTRUM_BINS; n++)
+    for (let n = first; n < end; n++)
       sum += this.shape[n] * this.powers[(bin + n + SPECTRUM_BINS / 2) & (SPECTRUM_BINS - 1)];
     return sum;
   }

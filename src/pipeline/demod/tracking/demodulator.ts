@@ -1,19 +1,22 @@
 import { BYTES_PER_SAMPLE } from '../../../common/samples.js';
 import type { SignalStatus } from '../../../common/status.js';
+import { fromDecibels } from '../../../common/units.js';
 import type { Address } from '../../kernels/workspace.js';
 import type { ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
-import { WIDEST_TRACKING_SEARCH } from '../carrier-options.js';
+import { nearSearchHz } from '../carrier-options.js';
 import type { Demodulator } from '../demodulator.js';
 import { Acquisition, type AcquisitionSettings } from './acquisition.js';
 import { Average } from '../../dsp/average.js';
 import { Oscillator } from './carrier-loop.js';
 import type { CarrierSearch } from './carrier-search.js';
 import { CLOCK_BLOCK_SYMBOLS, type ClockLoop } from './clock-loop.js';
+import { Equaliser } from './equaliser.js';
+import { REACH } from './sparse-filter.js';
 import { createStages, type Waveform, type WaveformStages } from './waveform.js';
 import { createFrontEnd, type FrontEnd } from '../../frontend/front-end.js';
 import { Mixer, MIXER_STEPS } from '../../frontend/mixer.js';
-import { allocateFloats, allocateIntegers, PlanarQueue } from '../../dsp/planar.js';
+import { allocateFloats, allocateIntegers, PlanarQueue, type Placed } from '../../dsp/planar.js';
 
 /** It looks for several waveforms, or else for one at the receiver's symbol rate whose rails change together. */
 export type TrackingSettings = CommonSettings & ({ waveforms: readonly Waveform[] } | { carrierSearch: CarrierSearch });
@@ -55,6 +58,7 @@ export class TrackingDemodulator implements Demodulator {
   private readonly mixer: Mixer;
   private readonly stages: WaveformStages[];
   private readonly acquisition: Acquisition;
+  private readonly equaliser: Equaliser;
   private readonly samples: PlanarQueue<Int16Array>;
   private readonly carrierHz = new Average(FREQUENCY_MEMORY_SYMBOLS);
   private expectedHz = 0;
@@ -68,19 +72,18 @@ export class TrackingDemodulator implements Demodulator {
   ) {
     const { workspace, symbolRate } = context;
     const { rollOff } = settings;
-    const searchHz = Math.min(settings.searchHz, WIDEST_TRACKING_SEARCH * symbolRate);
     const waveforms: readonly Waveform[] =
       'waveforms' in settings
         ? settings.waveforms
-        : [{ symbolRate, staggered: false, carrierSearch: settings.carrierSearch }];
+        : [{ symbolRate, staggered: false, oneRail: false, carrierSearch: settings.carrierSearch }];
     const fastestRate = Math.max(...waveforms.map((waveform) => waveform.symbolRate));
     this.frontEnd = createFrontEnd(context, {
-      halfWidthHz: (fastestRate * (1 + rollOff)) / 2 + searchHz,
+      halfWidthHz: (fastestRate * (1 + rollOff)) / 2 + nearSearchHz(symbolRate),
       leastRate: 2.5 * fastestRate,
     });
     this.stages = createStages(workspace, this.frontEnd.sampleRate, waveforms, settings);
     this.mixer = new Mixer(workspace, this.frontEnd.format, this.frontEnd.correction);
-    this.acquisition = new Acquisition(context, { ...settings, searchHz }, this.frontEnd, this.mixer, this.stages);
+    this.acquisition = new Acquisition(context, settings, this.frontEnd, this.mixer, this.stages);
     this.oscillator = new Oscillator(workspace);
     const held = this.stages.map(
       ({ filter, samplesPerSymbol }) => filter.tapCount + 2 * CLOCK_BLOCK_SYMBOLS * samplesPerSymbol,
@@ -89,8 +92,9 @@ export class TrackingDemodulator implements Demodulator {
     const shortestStep = Math.min(...this.stages.map(({ clock }) => clock.samplesPerSymbol));
     this.samples = new PlanarQueue(allocateIntegers(workspace, mostSamples));
     this.symbols = new PlanarQueue(
-      allocateFloats(workspace, Math.ceil(mostSamples / shortestStep) + settings.symbolsKept),
+      allocateFloats(workspace, Math.ceil(mostSamples / shortestStep) + REACH + settings.symbolsKept),
     );
+    this.equaliser = new Equaliser(context, this.symbols, this.oscillator);
     context.meter.balancing = settings.circular;
   }
 
@@ -103,6 +107,17 @@ export class TrackingDemodulator implements Demodulator {
     return this.stages[this.waveformIndex].clock;
   }
 
+  /** Of the symbols, with any echo taken out. */
+  get esn0Db(): number | null {
+    return this.equaliser.esn0Db ?? this.clock.meter.esn0Db;
+  }
+
+  /** Follows a fade faster than `esn0Db` does, unless the equaliser runs. */
+  get signalShare(): number {
+    const { esn0Db } = this.equaliser;
+    return esn0Db === null ? this.clock.meter.signalShare : 1 / (1 + fromDecibels(-esn0Db));
+  }
+
   /** Whether the last search saw a symbol clock and a carrier, or the clock is being tracked. */
   get seen(): { clock: boolean; carrier: boolean } {
     return this.tracking ? { clock: this.clock.meter.clockLocked, carrier: true } : this.acquisition.seen;
@@ -112,7 +127,7 @@ export class TrackingDemodulator implements Demodulator {
   signal(carrierLocked: boolean, inverted: boolean | null): SignalStatus['signal'] {
     const clockLocked = this.tracking && this.clock.meter.clockLocked;
     return {
-      esn0Db: clockLocked ? this.clock.meter.esn0Db : null,
+      esn0Db: clockLocked ? this.esn0Db : null,
       carrierOffsetHz: clockLocked && carrierLocked && this.carrierHz.known ? this.carrierHz.value : null,
       clockOffsetPpm: clockLocked ? this.clock.offsetPpm : null,
       inverted,
@@ -120,10 +135,12 @@ export class TrackingDemodulator implements Demodulator {
   }
 
   process(input: SampleBlock): void {
-    const block = this.frontEnd.process(input);
-    if (this.tracking) return this.track(block.address, block.count);
-    // The band that the front end cuts out is already centred where the carrier is expected.
-    const found = this.acquisition.push(block, this.expectedHz - this.frontEnd.centreHz);
+    if (this.tracking) {
+      const block = this.frontEnd.process(input);
+      this.track(block.address, block.count);
+      return this.centreFrontEnd();
+    }
+    const found = this.acquisition.push(input, this.expectedHz);
     if (!found) return;
 
     this.tracking = true;
@@ -136,6 +153,7 @@ export class TrackingDemodulator implements Demodulator {
     this.mixer.tune(found.mixerStep);
     this.clock.start(found.clock, this.settings.acquisitionSymbols);
     this.oscillator.set(found.carrier);
+    this.equaliser.start(this.stages[found.waveformIndex].waveform);
     this.consumer.start();
     const { mostSamples, format } = this.frontEnd;
     for (let done = 0; done < found.held.count && this.tracking; done += mostSamples) {
@@ -146,63 +164,92 @@ export class TrackingDemodulator implements Demodulator {
   /** Hands over the last symbols, short of a block as they may be. */
   drain(): void {
     if (!this.tracking) return;
-    this.symbols.compact();
-    this.clock.run(this.samples, this.symbols, true);
+    this.makeSymbols(true);
     this.consumer.consume(true);
   }
 
-  /** For the consumer to call when it finds no frames in the symbols. */
-  searchAgain(): void {
+  /** Data on one rail can be judged only behind the carrier loop, so their consumer shows that loop's output. */
+  observeDerotated(output: Placed<Int16Array>, count: number): void {
+    const { clock, equaliser } = this;
+    clock.observeDerotated?.(output, count);
+    if (equaliser.oneRail) equaliser.train(output, 0, count, clock.meter.esn0Db);
+  }
+
+  /** For the consumer to call when it finds no frames in the symbols, or no more of them. */
+  searchAgain(gaveFrames: boolean): void {
+    const hertz = this.carrierHz.known ? this.carrierHz.value : this.loopHz;
+    this.acquisition.resume({ hertz, gaveFrames, seconds: this.headSeconds });
     this.tracking = false;
+    this.equaliser.stop();
     this.context.meter.balancing = this.settings.circular;
   }
 
   /** The same after a long and costly look at some other signal, which must not be repeated back to back. */
   giveUp(): void {
-    this.searchAgain();
+    this.searchAgain(false);
     this.acquisition.restLonger(this.headSeconds);
   }
 
   restart(offsetHz: number | null): void {
     const { format, sampleRate } = this.context;
-    this.searchAgain();
+    this.searchAgain(false);
     this.expectedHz = offsetHz ?? (format === 'rf32' ? sampleRate / 4 : 0);
-    this.frontEnd.restart(this.expectedHz);
     this.acquisition.restart();
   }
 
-  /** The front end moves by whole steps of the mixer, which moves the other way, so the symbols notice nothing. */
+  /** Only the search moves: the signal in hand is followed by its own carrier, wherever it is expected. */
   glide(offsetHz: number): void {
-    const { frontEnd } = this;
-    const stepHz = frontEnd.sampleRate / MIXER_STEPS;
-    const steps = Math.round((offsetHz - frontEnd.centreHz) / stepHz);
     this.expectedHz = offsetHz;
-    if (!frontEnd.glide || Math.abs(steps * stepHz) < RECENTRE_TURNS * this.context.symbolRate) return;
-    const samplesAhead = frontEnd.glide(frontEnd.centreHz + steps * stepHz);
-    if (this.tracking) this.mixer.glide(-steps, -samplesAhead);
-    else this.acquisition.restart();
+  }
+
+  /**
+   * Keeps a drifting carrier within the band that the front end cuts out. That moves by a few whole steps of the mixer,
+   * which moves the other way, so the symbols notice nothing.
+   */
+  private centreFrontEnd(): void {
+    const { frontEnd, mixer } = this;
+    const { symbolRate } = this.context;
+    const stepHz = frontEnd.sampleRate / MIXER_STEPS;
+    if (!frontEnd.glide || Math.abs(mixer.step * stepHz) < nearSearchHz(symbolRate) / 2) return;
+    const steps = Math.sign(mixer.step) * Math.ceil((RECENTRE_TURNS * symbolRate) / stepHz);
+    mixer.glide(-steps, -frontEnd.glide(frontEnd.centreHz + steps * stepHz));
+  }
+
+  /** Where the carrier loop stands now, from the centre of the input. */
+  private get loopHz(): number {
+    const turnsPerSample = this.mixer.step / MIXER_STEPS + this.oscillator.turnsPerSymbol / this.clock.samplesPerSymbol;
+    return this.frontEnd.centreHz + turnsPerSample * this.frontEnd.sampleRate;
   }
 
   private get samplesSinceHead(): number {
     const { clock, symbols } = this;
     return (
       this.samples.tail -
-      (clock.position + this.stages[this.waveformIndex].filter.delay - symbols.length * clock.samplesPerSymbol)
+      (clock.position +
+        this.stages[this.waveformIndex].filter.delay -
+        (symbols.length + this.equaliser.length) * clock.samplesPerSymbol)
     );
   }
 
+  private makeSymbols(draining: boolean): void {
+    const { symbols, clock, equaliser } = this;
+    symbols.compact();
+    const first = symbols.tail;
+    clock.run(this.samples, equaliser.open(), draining);
+    equaliser.run(draining);
+    if (!equaliser.oneRail) equaliser.train(symbols, first, symbols.tail, clock.meter.esn0Db);
+  }
+
   private track(input: Address, count: number): void {
-    const { symbols, clock, context } = this;
+    const { clock, context } = this;
     this.mixer.mix(input, count, this.samples);
     this.samplesMixed += count;
-    symbols.compact();
-    clock.run(this.samples, symbols, false);
+    this.makeSymbols(false);
     this.consumer.consume(false);
     if (!this.tracking) return;
 
     const { turnsPerSymbol } = this.oscillator;
-    const turnsPerSample = this.mixer.step / MIXER_STEPS + turnsPerSymbol / clock.samplesPerSymbol;
-    const carrierHz = this.frontEnd.centreHz + turnsPerSample * this.frontEnd.sampleRate;
+    const carrierHz = this.loopHz;
     this.carrierHz.add(carrierHz, count / clock.samplesPerSymbol);
     context.meter.balancing =
       this.settings.circular || (Math.abs(carrierHz) * context.blockSamples) / context.sampleRate > ROUND_TURNS_A_BLOCK;
@@ -220,6 +267,7 @@ export class TrackingDemodulator implements Demodulator {
     this.mixer.glide(steps, samplesSinceHead);
     samples.turn(-turnsPerSample * (samplesSinceHead - samples.length), -turnsPerSample);
     this.symbols.turn(0, -turnsPerSample * samplesPerSymbol);
+    this.equaliser.turn(-turnsPerSample * samplesPerSymbol * this.symbols.length, -turnsPerSample * samplesPerSymbol);
     oscillator.set({
       phaseTurns: oscillator.phaseTurns,
       turnsPerSymbol: oscillator.turnsPerSymbol - turnsPerSample * samplesPerSymbol,

@@ -6,7 +6,7 @@ const REST_WINDOWS = 15;
 
 /**
  * A loop that is closed once a block can settle beside the carrier, where the phase turns by the same part of a circle
- * in every block. Markers are short enough to be found even so, but no frame is. This takes a second opinion.
+ * in every block. Sync words are short enough to be found even so, but nothing decodes. This takes a second opinion.
  */
 export class FalseLockCheck {
   private readonly window: Planar;
@@ -18,6 +18,7 @@ export class FalseLockCheck {
     private readonly search: CarrierSearch,
     windowSymbols: number,
     private readonly toleranceTurns: number,
+    private readonly restWindows = REST_WINDOWS,
   ) {
     this.window = { i: new Float32Array(windowSymbols), q: new Float32Array(windowSymbols) };
   }
@@ -38,7 +39,7 @@ export class FalseLockCheck {
     window.q.set(q.subarray(start, start + taken), filled);
     this.filled += taken;
     if (this.filled < window.i.length) return false;
-    this.filled = -REST_WINDOWS * window.i.length;
+    this.filled = -this.restWindows * window.i.length;
     const carrier = this.search.find(window, window.i.length);
     return carrier !== null && Math.abs(carrier.turnsPerSymbol - loopTurns) > this.toleranceTurns;
   }

@@ -1,6 +1,5 @@
 import { clamp } from '../../../common/units.js';
 import { addressOf, type Address, type Workspace } from '../../kernels/workspace.js';
-import { loopGains } from './carrier-loop.js';
 
 // The statistics that the kernels keep: see `observeError`.
 const [POLE, CORRELATION, ENERGY, BLOCKS] = [0, 2, 3, 4];
@@ -11,6 +10,18 @@ const CLEAR_SCORE = 4;
 /** Without a signal the score says nothing, and this bias lets the loop narrow. */
 const NEUTRAL_SCORE = 0.6;
 const LOG_STEP_A_SCORE = 0.12;
+
+export interface LoopGains {
+  phaseGain: number;
+  frequencyGain: number;
+}
+
+/** The gains of a critically damped second-order loop that is closed once a block. `bandwidth` is in symbol rates. */
+function loopGains(bandwidth: number, blockSymbols: number): LoopGains {
+  const natural = (bandwidth * blockSymbols) / 1.25;
+  const divisor = (1 + natural) ** 2;
+  return { phaseGain: (4 * natural) / divisor, frequencyGain: (4 * natural ** 2) / divisor / blockSymbols };
+}
 
 /**
  * Sets a carrier loop's bandwidth by the phase noise that it meets. The errors of the best loop are white (Mehra,
@@ -29,7 +40,7 @@ export class LoopBandwidth {
   }
 
   /** The gains from now on. `bandwidth` is the one for a clean signal, in symbol rates. */
-  gains(bandwidth: number, blockSymbols: number): ReturnType<typeof loopGains> {
+  gains(bandwidth: number, blockSymbols: number): LoopGains {
     const { phaseGain, frequencyGain } = loopGains(bandwidth * this.widening, blockSymbols);
     this.statistics[POLE] = 1 - phaseGain;
     // Phase noise is no reason to doubt the frequency as much, and an overdamped loop slips less.

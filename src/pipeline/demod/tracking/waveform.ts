@@ -9,10 +9,10 @@ import { ClockThenCarrierSearch, type SignalSearch } from './signal-search.js';
 
 /**
  * One kind of signal that a demodulator looks for. OQPSK is `staggered`: the demodulator's "symbols" are then
- * half-symbols, and the carrier's drift is searched for with the clock.
+ * half-symbols, and the carrier's drift is searched for with the clock. BPSK has its data on `oneRail`.
  */
 export type Waveform = { symbolRate: number } & (
-  { staggered: false; carrierSearch: CarrierSearch } | { staggered: true; driftHzPerSecond: number }
+  { staggered: false; oneRail: boolean; carrierSearch: CarrierSearch } | { staggered: true; driftHzPerSecond: number }
 );
 
 /** What it takes to find and to track one waveform. */

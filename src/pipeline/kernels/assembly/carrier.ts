@@ -76,6 +76,20 @@ function phaseError(i: usize, q: usize, count: i32, quadrature: bool): f64 {
   return <f64>sumOfIntegers(across) / max(abs(<f64>sumOfIntegers(along)), 1e3 * count);
 }
 
+/**
+ * Keeps the statistics by which a loop's bandwidth is set, five f64: the loop's pole, the errors' signs filtered by it,
+ * the sums of each sign times that and of its square, and the count. Signs, unlike sizes, are safe from sparks.
+ */
+export function observeError(statistics: usize, error: f64): void {
+  if (error == 0) return;
+  const sign = copysign<f64>(1, error);
+  const past = load<f64>(statistics, 8);
+  store<f64>(statistics, load<f64>(statistics) * past + sign, 8);
+  store<f64>(statistics, load<f64>(statistics, 16) + sign * past, 16);
+  store<f64>(statistics, load<f64>(statistics, 24) + past * past, 24);
+  store<f64>(statistics, load<f64>(statistics, 32) + 1, 32);
+}
+
 /** Derotates `count` symbols in blocks, and after each whole block corrects the loop by the two gains. */
 export function track(
   i: usize,
@@ -84,6 +98,7 @@ export function track(
   blockSymbols: i32,
   quadrature: bool,
   loop: usize,
+  statistics: usize,
   phaseGain: f64,
   frequencyGain: f64,
   outI: usize,
@@ -98,6 +113,7 @@ export function track(
     if (length < blockSymbols) break;
     const errorTurns =
       max(-1.0, min(1.0, phaseError(outI + 2 * n, outQ + 2 * n, length, quadrature))) * (0.5 / Math.PI);
+    observeError(statistics, errorTurns);
     phase += phaseGain * errorTurns;
     frequency += frequencyGain * errorTurns;
   }

@@ -1,6 +1,6 @@
 // ISDB-S carrier tracking: the loop is closed once a block of 203 data symbols and 4 pilots.
 // Symbols and the loop's state are as in carrier.ts.
-import { derotate } from './carrier';
+import { derotate, observeError } from './carrier';
 import { sumOfIntegers } from './vectors';
 
 export { derotate };
@@ -9,20 +9,6 @@ const DATA_SYMBOLS = 203;
 const PILOT_SYMBOLS = 4;
 const BLOCK_SYMBOLS = 207;
 const HALF_ROOT_TWO_Q15: i16 = 23170;
-
-/**
- * Keeps the statistics by which a loop's bandwidth is set, five f64: the loop's pole, the errors' signs filtered by it,
- * the sums of each sign times that and of its square, and the count. Signs, unlike sizes, are safe from sparks.
- */
-function observeError(statistics: usize, error: f64): void {
-  if (error == 0) return;
-  const sign = copysign<f64>(1, error);
-  const past = load<f64>(statistics, 8);
-  store<f64>(statistics, load<f64>(statistics) * past + sign, 8);
-  store<f64>(statistics, load<f64>(statistics, 16) + sign * past, 16);
-  store<f64>(statistics, load<f64>(statistics, 24) + past * past, 24);
-  store<f64>(statistics, load<f64>(statistics, 32) + 1, 32);
-}
 
 /** The sum of how far symbols lead the nearest of the eight axes. BPSK and QPSK lie on those too. */
 function leadOverAxes(i: usize, q: usize, count: i32): i32 {

@@ -1,6 +1,5 @@
 import type { SignalStatus } from '../../../common/status.js';
 import { clamp } from '../../../common/units.js';
-import { searchHzOf } from '../../demod/carrier-options.js';
 import { CarrierLoop } from '../../demod/tracking/carrier-loop.js';
 import { PowerLawSearch } from '../../demod/tracking/carrier-search.js';
 import { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
@@ -45,7 +44,7 @@ function waveformOf(sender: Sender, driftHzPerSecond: number): Waveform {
   const { symbolRate, modulation } = sender;
   if (modulation === 'oqpsk') return { symbolRate, staggered: true, driftHzPerSecond };
   const carrierSearch = new PowerLawSearch(orderOf(sender), searchSymbolsOf(sender, driftHzPerSecond));
-  return { symbolRate, staggered: false, carrierSearch };
+  return { symbolRate, staggered: false, oneRail: modulation === 'bpsk', carrierSearch };
 }
 
 /** For signals that are on all the time: one search, and then tracking loops. */
@@ -73,7 +72,7 @@ export class TrackingPath implements SymbolPath {
       context,
       {
         rollOff: options.rollOff,
-        searchHz: searchHzOf(options.carrier, context.symbolRate),
+        searchHz: options.carrier.searchHz,
         acquisitionSymbols: ACQUISITION_SYMBOLS,
         waveforms,
         circular: options.modulation !== 'bpsk',
@@ -150,7 +149,7 @@ export class TrackingPath implements SymbolPath {
     const seconds = demodulator.headSeconds;
     const symbols = carrier.track(draining);
     const count = sender.modulation === 'qpsk' ? 2 * symbols : symbols;
-    demodulator.clock.observeDerotated?.(carrier.output, symbols);
+    demodulator.observeDerotated(carrier.output, symbols);
     this.kernels[SOFT_BITS[sender.modulation]](carrier.output.iAt(0), carrier.output.qAt(0), symbols, addressOf(soft));
     const wasLocked = consumer.locked();
     consumer.push({ lanes: [soft], count, seconds });
@@ -161,7 +160,7 @@ export class TrackingPath implements SymbolPath {
       : wasLocked || this.unlockedValues > this.timeoutValues || !demodulator.clock.meter.clockLocked;
     if (!lost) return;
     consumer.end();
-    demodulator.searchAgain();
+    demodulator.searchAgain(wasLocked);
   }
 
   /** The loops' own detectors are noisy where the code still works, so they have a say only while frames fail. */

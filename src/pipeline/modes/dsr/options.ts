@@ -4,7 +4,10 @@ import { bandwidthHz, searchHz } from '../../demod/carrier-options.js';
 import { protectionProperties } from '../../sync/protection.js';
 
 export const DsrOptions = Group({
-  carrier: Group({ searchHz, bandwidthHz: bandwidthHz('1/2,000 of the symbol rate') }),
+  carrier: Group({
+    searchHz,
+    bandwidthHz: bandwidthHz('1/2,000 of the symbol rate, or as much more as the phase noise needs'),
+  }),
   frameSync: Group({
     ...protectionProperties(4, 16),
     maxErrors: Type.Integer({

@@ -2,7 +2,6 @@ import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus } from '../../../common/status.js';
 import { countOf } from '../../../common/text.js';
 import { CarrierLoop } from '../../demod/tracking/carrier-loop.js';
-import { searchHzOf } from '../../demod/carrier-options.js';
 import { PowerLawSearch } from '../../demod/tracking/carrier-search.js';
 import { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
 import { FalseLockCheck } from '../../demod/tracking/false-lock-check.js';
@@ -54,7 +53,7 @@ export class DsrReceiver implements ModeReceiver {
       context,
       {
         rollOff: ROLL_OFF,
-        searchHz: searchHzOf(options.carrier, symbolRate),
+        searchHz: options.carrier.searchHz,
         acquisitionSymbols: ACQUISITION_SYMBOLS,
         carrierSearch,
         circular: true,
@@ -63,8 +62,9 @@ export class DsrReceiver implements ModeReceiver {
       { start: () => this.startSymbols(), consume: (draining) => this.consumeSymbols(draining) },
     );
     const { symbols, oscillator } = this.demodulator;
-    const { bandwidthHz = USUAL_LOOP_BANDWIDTH * symbolRate } = options.carrier;
-    this.carrier = new CarrierLoop(workspace, symbols, oscillator, 4, bandwidthHz / symbolRate);
+    const { bandwidthHz } = options.carrier;
+    const bandwidth = bandwidthHz === undefined ? USUAL_LOOP_BANDWIDTH : bandwidthHz / symbolRate;
+    this.carrier = new CarrierLoop(workspace, symbols, oscillator, 4, bandwidth, bandwidthHz === undefined);
     this.falseLock = new FalseLockCheck(carrierSearch, CARRIER_SEARCH_SYMBOLS, USUAL_LOOP_BANDWIDTH / 2);
     this.framer = new Framer(context, options, symbols.i.length, (frame, seconds) => this.takeFrame(frame, seconds));
     this.cycle = new ServiceCycle((cycle) => {
@@ -138,8 +138,9 @@ export class DsrReceiver implements ModeReceiver {
     this.framer.push(this.carrier.output, count, seconds);
     this.unlockedSymbols = sync.locked ? 0 : this.unlockedSymbols + count;
     if (sync.locked ? this.lockedFalsely(count) : wasLocked || this.acquisitionFailed) {
+      const hadLock = wasLocked || sync.locked;
       this.dropSync('the signal has gone or moved');
-      this.demodulator.searchAgain();
+      this.demodulator.searchAgain(hadLock);
     }
   }
 

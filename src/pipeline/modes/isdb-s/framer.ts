@@ -33,6 +33,7 @@ const ACQUISITION_TIMEOUT_FRAMES = 10;
 const SPINNING_FRAMES = 2;
 /** Pilots cannot tell carriers a whole turn a block apart. The header, which has no gaps, can. */
 const FALSE_LOCK_TURNS = 0.5 / BLOCK_SYMBOLS;
+const HEADERS_BETWEEN_CHECKS = 3;
 
 /** Finds and holds the frames in the demodulator's symbols, and hands them on at their absolute phase. */
 export class Framer {
@@ -45,7 +46,12 @@ export class Framer {
   private readonly capture: FrameCapture;
   private readonly demappers: FourDemappers;
   private readonly pilots = new PilotSearch();
-  private readonly falseLock = new FalseLockCheck(new PowerLawSearch(2, 256), HEADER_SYMBOLS, FALSE_LOCK_TURNS);
+  private readonly falseLock = new FalseLockCheck(
+    new PowerLawSearch(2, 256),
+    HEADER_SYMBOLS,
+    FALSE_LOCK_TURNS,
+    HEADERS_BETWEEN_CHECKS,
+  );
   /** While searching: where the head of the queue and a captured header lie, in the capture's count. */
   private headPosition = 0;
   private captured: number | null = null;
@@ -83,7 +89,7 @@ export class Framer {
   abandon(seconds: number, reason: string): void {
     this.sync.abandon(seconds, reason);
     this.dropFrames(seconds);
-    this.demodulator.searchAgain();
+    this.demodulator.searchAgain(true);
   }
 
   private dropFrames(seconds: number): void {
@@ -183,7 +189,7 @@ export class Framer {
     const seconds = demodulator.headSeconds;
     carrier.peek(0, HEADER_SYMBOLS);
     carrier.wordRotation = this.demappers.rotationOf(carrier.run) ?? carrier.wordRotation;
-    const marked = carrier.takeHeader(seconds, demodulator.clock.meter.signalShare);
+    const marked = carrier.takeHeader(seconds, demodulator.signalShare);
     this.group = 0;
     this.superframes.takeHeader(carrier.run.i.subarray(0, HEADER_SYMBOLS), hit ? marked : null, seconds);
   }

@@ -3,12 +3,12 @@ import { Fourier } from '../../dsp/fourier.js';
 import type { Planar } from '../../dsp/planar.js';
 import { HEADER_SYMBOLS } from './format.js';
 
-/** Squares are summed in fours, which still passes a carrier 4% of the symbol rate off. */
-const SUMMED_SYMBOLS = 4;
-const REACH_TURNS = 0.04;
+/** Squares are summed in pairs, which still passes a carrier 11% of the symbol rate off, where an echo may put it. */
+const SUMMED_SYMBOLS = 2;
+const REACH_TURNS = 0.11;
 const WINDOW = HEADER_SYMBOLS / SUMMED_SYMBOLS;
 const HOP = WINDOW / 3;
-const DETECTION_RATIO = 17;
+const DETECTION_RATIO = 18;
 
 /**
  * A first look at the carrier, good enough for the sync words to be found. The eighth power of a mix with 8PSK is lost
@@ -16,7 +16,7 @@ const DETECTION_RATIO = 17;
  * place of the spectrum has to do.
  */
 export class HeaderSearch implements CarrierSearch {
-  private readonly fourier = new Fourier(64);
+  private readonly fourier = new Fourier(128);
   private readonly squares: Float64Array;
 
   constructor(symbols: number) {

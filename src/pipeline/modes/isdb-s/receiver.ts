@@ -1,7 +1,6 @@
 import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus, SyncCounters } from '../../../common/status.js';
 import { SYMBOL_SCALE } from '../../demod/tracking/carrier-loop.js';
-import { searchHzOf } from '../../demod/carrier-options.js';
 import { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
 import { plotPoints } from '../../dsp/planar.js';
 import type { ModeReceiver, ReceiverContext } from '../../mode.js';
@@ -39,12 +38,11 @@ export class IsdbReceiver implements ModeReceiver {
   private seconds = 0;
 
   constructor(context: ReceiverContext, options: IsdbOptions) {
-    const searchHz = searchHzOf(options.carrier, context.symbolRate);
     this.demodulator = new TrackingDemodulator(
       context,
       {
         rollOff: ROLL_OFF,
-        searchHz,
+        searchHz: options.carrier.searchHz,
         acquisitionSymbols: ACQUISITION_SYMBOLS,
         carrierSearch: new HeaderSearch(ACQUISITION_SYMBOLS),
         circular: false,
@@ -121,7 +119,7 @@ export class IsdbReceiver implements ModeReceiver {
   }
 
   private takeSuperframe(superframe: Superframe, seconds: number): void {
-    const decoded = this.layout.decode(superframe, seconds, this.demodulator.clock.meter.esn0Db ?? Infinity);
+    const decoded = this.layout.decode(superframe, seconds, this.demodulator.esn0Db ?? Infinity);
     if (decoded) this.router.push(decoded.tmcc, decoded.reading, seconds);
     else this.router.countLost(FRAMES);
   }

@@ -37,7 +37,7 @@ describe.skipIf(!FIXTURES)('ISDB-S from another transmitter', () => {
     expect(Math.abs(status.signal.clockOffsetPpm - 40)).toBeLessThan(5);
   });
 
-  it.each(['lnb'])('gives all that was sent in field/isdb-%s', (name) => {
+  it.each(['lnb', 'echo'])('gives all that was sent in field/isdb-%s', (name) => {
     const settings = { mode: 'isdb-s', sampleRate: 2.4e6, symbolRate: 1.443e6 };
     const { output } = decode(capture(`field/isdb-${name}_2400k.cs8`), settings);
     expect(Buffer.concat([...output.chunks.values()].flat()).includes(capture(`field/isdb-${name}.ts`))).toBe(true);
