@@ -11,5 +11,7 @@ receivers:
     mode: ccsds
     symbolRate: 927k
     outputs:
-      # Bare 892-byte frames, from which goesproc makes pictures. They take 4.4 GB a day.
-      - { type: frames, path: hrit.bin }
+      # For pictures as they come: goesproc --config goesproc.conf --mode packet --subscribe tcp://127.0.0.1:5004
+      - { type: nanomsg, host: 127.0.0.1, port: 5004 }
+      # The same 892-byte frames, kept for later. They take 4.4 GB a day.
+      - { type: frames, path: hrit.raw }

@@ -110,8 +110,12 @@ async function run(receiver: ReceiverService, files: FilesOutput, json: boolean,
   if (json) process.stdout.write(`${JSON.stringify(status, null, 2)}\n`);
   else if (found) process.stdout.write(summary(status, files.fileCount));
   if (failure !== null) throw new Error(failure);
-  if (found) for (const warning of new Set([...warnings, ...status.warnings])) process.stderr.write(`${warning}\n`);
-  else process.stderr.write(`${receiver.feed.explanation}\n`);
+  const { explanation } = receiver.feed;
+  const remarks = [...new Set([...warnings, ...status.warnings])].filter(
+    (warning) => found || !explanation.includes(warning),
+  );
+  const nothingFound = found ? [] : [`Read ${status.source.description}.`, explanation];
+  for (const line of [...remarks, ...nothingFound]) process.stderr.write(`${line}\n`);
   if (!found && !interrupted) process.exitCode = EXIT.noSignal;
 }
 

@@ -7,6 +7,7 @@ import { addDecode } from './decode.js';
 import { addDevices } from './devices.js';
 import { exit, EXIT } from './exit.js';
 import { addGenerate } from './generate.js';
+import { addIdentify } from './identify.js';
 import { addPasses } from './passes.js';
 import { addRecord } from './record.js';
 import { addSatellites } from './satellites.js';
@@ -17,7 +18,17 @@ const program = new Command('phaselock')
   .version(packageVersion())
   .showHelpAfterError('Add --help to see what the command takes.')
   .exitOverride();
-for (const addCommand of [addServe, addDecode, addGenerate, addRecord, addDevices, addSatellites, addPasses, addCheck])
+for (const addCommand of [
+  addServe,
+  addDecode,
+  addIdentify,
+  addGenerate,
+  addRecord,
+  addDevices,
+  addSatellites,
+  addPasses,
+  addCheck,
+])
   addCommand(program);
 
 function report(error: unknown): void {

@@ -9,7 +9,7 @@ export type IqFormat = (typeof IQ_FORMATS)[number];
 export type SampleFormat = IqFormat | 'rf32';
 
 /** What a raw file or pipe may be said to hold: I and Q, or mono audio. */
-export const RAW_FORMATS = [...IQ_FORMATS, 'rs16', 'rf32'] as const;
+export const RAW_FORMATS = [...IQ_FORMATS, 'cs32', 'rs16', 'rf32'] as const;
 export type RawFormat = (typeof RAW_FORMATS)[number];
 
 /** What other programs leave after demodulating: frames with and without marker and parity, and soft symbols. */

@@ -111,6 +111,7 @@ export class ReceiverService {
       ...status.warnings,
       ...this.warnings.ofLosses(status.source),
       ...[...outputs, products].flatMap((each) => each?.error ?? []),
+      ...this.outputs.flatMap((output) => output.notice?.() ?? []),
       ...this.skyWarnings,
     ];
     // Whoever waits for the end expects the pictures to be there.

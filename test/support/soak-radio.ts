@@ -31,6 +31,8 @@ export async function startRadio({ mode, sampleRate, symbolRate, esn0Db, options
   const context = {
     symbolRate,
     random: new Random(1),
+    startMs: Date.now(),
+    pictures: [],
     audio: [],
     files: definition.input.kind === 'bytes' ? [endlessInput()] : [],
   };

@@ -7,6 +7,7 @@ import type { ReceiverEvent } from '../../common/records.js';
 import type { PictureStatus } from '../../common/status.js';
 import type { ReceiverConfig } from '../../config/schema.js';
 import { modeNamed } from '../../pipeline/modes/index.js';
+import { release } from '../../products/release.js';
 import { orbitLookup } from '../../sky/orbit.js';
 import type { Elements } from '../../sky/elements.js';
 import { encodePng } from '../archive/image-codec.js';
@@ -169,7 +170,10 @@ export class ProductHost {
     [this.payload, this.arriving] = [status, arriving];
     for (const event of events) this.listener.event(event);
     // Each is let go as soon as it is written.
-    for (let picture; (picture = pictures.shift());) await this.writer.addPicture(picture);
+    for (let picture; (picture = pictures.shift());) {
+      await this.writer.addPicture(picture);
+      release(picture.raster.pixels);
+    }
     for (const file of files) await this.writer.addFile(file);
   }
 }

@@ -70,7 +70,7 @@ describe.skipIf(!FIXTURES)('HRIT from another transmitter', () => {
     const emulate = ['rtl-sdr', fixture('captures/hrit_2400k.cu8')];
     await serve(['--config', resolve('config/goes-hrit.yaml')], { cwd, emulate });
     const written = () =>
-      readFileSync(join(cwd, 'hrit.bin'))
+      readFileSync(join(cwd, 'hrit.raw'))
         .toString('hex')
         .match(/.{1784}/g) ?? [];
     // The radio plays the file in a loop, so this many frames take the receiver over its seam.

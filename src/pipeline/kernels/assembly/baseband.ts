@@ -105,9 +105,14 @@ export function correct(i: usize, q: usize, count: i32, dcI: f32, dcQ: f32, qGai
 /** In place: turns sample n by startTurns + n·stepTurns. */
 export function rotate(i: usize, q: usize, count: i32, startTurns: f64, stepTurns: f64): void {
   const step = rampOfTurns(4 * stepTurns, 0);
-  const stepCos = cosineOfTurns(step);
-  const stepSin = sineOfTurns(step);
+  let stepCos = step;
+  let stepSin = step;
   for (let first = 0; first < count; first += OSCILLATOR_RUN) {
+    // Behind a branch, or V8 moves these into the inner loop, which then costs five times as much.
+    if (first == 0) {
+      stepCos = cosineOfTurns(step);
+      stepSin = sineOfTurns(step);
+    }
     const turns = rampOfTurns(startTurns + stepTurns * first, stepTurns);
     let cos = cosineOfTurns(turns);
     let sin = sineOfTurns(turns);
