@@ -1,10 +1,13 @@
 import type { SignalStatus } from '../../common/status.js';
+import type { SurveyFinding } from '../../common/survey.js';
 import { formatHertz, roundTo } from '../../common/units.js';
 import type { InputMeter } from './input-meter.js';
 import type { SpectralLine } from './spectrum-monitor.js';
 
 /** With more than this share of the power in one line, the input is called a bare carrier. */
 const BARE_CARRIER_SHARE = 0.3;
+/** Twice the share of a line's three bins in a flat spectrum. */
+const FLAT_SHARE = 0.006;
 
 /** Remembers how far a search got, so that a failure can be explained. */
 export class SearchReport {
@@ -13,7 +16,7 @@ export class SearchReport {
 
   constructor(
     private readonly title: string,
-    private readonly rates: { sampleRate: number; symbolRate: number },
+    private readonly rates: { symbolRate: number },
   ) {}
 
   observe({ lock }: SignalStatus): void {
@@ -21,26 +24,33 @@ export class SearchReport {
     this.sawCarrier ||= lock.carrier;
   }
 
-  /** `ownFinding` is the mode's, which knows best. */
+  /** A line of what the receiver saw, and perhaps a line about the input. `ownFinding` is the mode's, which knows best. */
   explain(seconds: number, meter: InputMeter, line: SpectralLine | null, ownFinding: string | null): string {
     const opening = `No ${this.title} signal in ${Number(seconds.toPrecision(3))} s of samples`;
-    return [`${opening}: ${ownFinding ?? this.finding(meter, line)}`, ...meter.warnings()].join(' ');
+    const seen = [`${opening}: ${ownFinding ?? this.finding(meter)}`, ...meter.warnings()].join(' ');
+    if (ownFinding !== null || meter.silent || this.sawClock || this.sawCarrier) return seen;
+    return `${seen}\n${this.glance(meter, line)}\`phaselock identify\` says what a recording holds.`;
   }
 
-  private finding({ levelDbfs, silent }: InputMeter, line: SpectralLine | null): string {
+  private finding({ levelDbfs, silent }: InputMeter): string {
     const symbolRate = formatHertz(this.rates.symbolRate, 'sym/s');
     if (levelDbfs === null) return 'the input holds too few. Check that the recording or the pipe delivered any.';
     if (silent) return 'the input is silent, one constant value. Check the radio, its gain and the format.';
-    if (this.sawCarrier) {
-      return `a PSK signal at ${symbolRate} is there, but no frames were found in it. Check the mode and its options, or try a stronger signal.`;
-    }
-    if (this.sawClock) {
-      return `symbols at ${symbolRate} are there, but no carrier of this mode's modulation. Check the mode, or try a stronger signal.`;
-    }
-    if (line && line.share > BARE_CARRIER_SHARE) {
-      return `it holds a bare carrier or a very narrow signal, near ${formatHertz(line.offsetHz, 'Hz', 3)} from the centre. Check the frequency, the symbol rate, and that the sender is modulating.`;
-    }
-    const sampleRate = formatHertz(this.rates.sampleRate, 'S/s');
-    return `it looks like noise at ${roundTo(levelDbfs, 1)} dBFS, with no symbols at ${symbolRate}. Check the antenna, --frequency or --offset, the symbol rate, and that the samples really are ${sampleRate}.`;
+    if (this.sawCarrier) return `a PSK signal at ${symbolRate} is there, but no frames were found in it.`;
+    if (this.sawClock) return `symbols at ${symbolRate} are there, but no carrier of this mode's modulation was found.`;
+    return `no symbols at ${symbolRate} were found.`;
   }
+
+  /** What one short spectrum shows beyond doubt. */
+  private glance({ levelDbfs }: InputMeter, line: SpectralLine | null): string {
+    if (!line || levelDbfs === null) return '';
+    if (line.share > BARE_CARRIER_SHARE)
+      return `It holds a bare carrier or a very narrow signal, near ${formatHertz(line.offsetHz, 'Hz', 3)} from the centre. `;
+    return line.share < FLAT_SHARE ? `At a glance it looks like noise at ${roundTo(levelDbfs, 1)} dBFS. ` : '';
+  }
+}
+
+/** An explanation with a survey's message in place of its glance at the input. */
+export function withSurvey(explanation: string, finding: SurveyFinding | null): string {
+  return finding ? `${explanation.split('\n')[0]}\n${finding.message}` : explanation;
 }
