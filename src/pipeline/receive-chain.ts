@@ -3,12 +3,17 @@ import { BYTES_PER_SAMPLE, type SampleFormat } from '../common/samples.js';
 import { blankSiteFindings, type SiteFindings } from '../common/site.js';
 import type { SignalStatus } from '../common/status.js';
 import { clamp, roundTo } from '../common/units.js';
+import { SiteFilter } from './frontend/site-filter.js';
+import { WideSearch } from './frontend/wide-search.js';
+import { BlockWatch } from './measure/block-watch.js';
+import { trueEsn0Db } from './measure/esn0.js';
 import { InputMeter } from './measure/input-meter.js';
 import { SpectrumMonitor } from './measure/spectrum-monitor.js';
 import { Workspace } from './kernels/workspace.js';
 import { LastGoodStatus } from './last-good-status.js';
-import type { LiveTuning, ModeReceiver } from './mode.js';
+import type { LiveTuning, ModeReceiver, ReceiverContext } from './mode.js';
 import { modeNamed } from './modes/index.js';
+import type { SampleBlock } from './sample-block.js';
 import { SearchReport } from './measure/search-report.js';
 
 /** Where a receiver's signal lies in the samples. */
@@ -51,10 +56,12 @@ const LARGEST_GLIDE = { symbolRates: 0.25, hertz: 1000 };
 
 /**
  * Runs a mode on a stream of bytes. It cuts them into blocks of one size, so that results do not depend on how they
- * arrived, and keeps the time, the input's level and its spectrum.
+ * arrived, takes sparks and tones out of them, and keeps the time, the input's level and its spectrum.
  */
 export class ReceiveChain {
-  private readonly block: Uint8Array;
+  private readonly filter: SiteFilter;
+  private readonly wideSearch: WideSearch | null;
+  private readonly blocks = new BlockWatch();
   private readonly meter: InputMeter;
   private readonly monitor: SpectrumMonitor;
   private readonly mode: ModeReceiver;
@@ -75,11 +82,10 @@ export class ReceiveChain {
     const workspace = new Workspace();
     const blockSamples = 256 * clamp(Math.round((sampleRate * BLOCK_SECONDS) / 256), 1, 32);
     const mode = modeNamed(settings.mode);
-    this.block = workspace.allocate(Uint8Array, blockSamples * BYTES_PER_SAMPLE[format]);
     this.meter = new InputMeter(workspace, { format, sampleRate, symbolRate, blockSamples });
     this.monitor = new SpectrumMonitor(workspace, format, sampleRate, blockSamples);
     this.search = new SearchReport(mode.title, settings);
-    const context = {
+    const context: ReceiverContext = {
       workspace,
       format,
       sampleRate,
@@ -91,7 +97,10 @@ export class ReceiveChain {
       sink: this.fromTunedFrequency(sink),
     };
     this.place(settings);
-    this.mode = mode.createReceiver(context, settings.options);
+    const createReceiver = (given: ReceiverContext): ModeReceiver => mode.createReceiver(given, settings.options);
+    this.mode = createReceiver(context);
+    this.wideSearch = context.bursts ? new WideSearch(context, context.bursts, this.mode, createReceiver) : null;
+    this.filter = new SiteFilter(context);
     this.restart();
   }
 
@@ -102,11 +111,12 @@ export class ReceiveChain {
   /** Takes any number of bytes; they need not end on a whole sample. */
   push(bytes: Uint8Array): void {
     for (let taken = 0; taken < bytes.length;) {
-      const length = Math.min(bytes.length - taken, this.block.length - this.filledBytes);
-      this.block.set(bytes.subarray(taken, taken + length), this.filledBytes);
+      const { inbox } = this.filter.blanker;
+      const length = Math.min(bytes.length - taken, inbox.length - this.filledBytes);
+      inbox.set(bytes.subarray(taken, taken + length), this.filledBytes);
       taken += length;
       this.filledBytes += length;
-      if (this.filledBytes === this.block.length) this.processBlock();
+      if (this.filledBytes === inbox.length) this.takeInbox(false);
     }
   }
 
@@ -115,6 +125,7 @@ export class ReceiveChain {
     this.restart();
     this.filledBytes = 0;
     this.position += samples;
+    this.filter.notch.interrupt();
   }
 
   /** For samples that go on unbroken. A small change, or one towards the carrier in hand, keeps the lock. */
@@ -128,22 +139,28 @@ export class ReceiveChain {
     const largestHz = Math.max(LARGEST_GLIDE.hertz, LARGEST_GLIDE.symbolRates * this.settings.symbolRate);
     const nearer =
       carrierOffsetHz !== null && Math.abs(afterHz - carrierOffsetHz) < Math.abs(beforeHz - carrierOffsetHz);
-    if (nearer || Math.abs(afterHz - beforeHz) <= largestHz) this.mode.glide(afterHz);
-    else this.restart();
+    if (!nearer && Math.abs(afterHz - beforeHz) > largestHz) return this.restart();
+    this.wideSearch?.glide(afterHz);
+    this.mode.glide(this.centreHz ?? afterHz);
   }
 
   /** Gives up the lock, and acquires again. */
   restart(): void {
     this.finished = false;
-    this.processBlock();
-    this.mode.restart(this.expectedHz);
+    this.takeInbox(true);
+    this.wideSearch?.drain();
+    this.wideSearch?.restart(this.expectedHz);
+    this.mode.restart(this.centreHz);
+    this.filter.listenAt(this.centreHz, null, false);
   }
 
   finish(): void {
-    this.processBlock();
+    this.takeInbox(true);
+    this.wideSearch?.drain();
     this.takeSnapshot();
     this.mode.finish(this.seconds);
     this.finished = true;
+    this.measureCrystal(this.lastGood.complete(this.mode.status()));
   }
 
   /** After `finish`, the counters are totals, and the rest describes the signal as it was last received. */
@@ -155,7 +172,7 @@ export class ReceiveChain {
     return {
       ...status,
       signal: {
-        esn0Db: round(esn0Db, 2),
+        esn0Db: round(esn0Db === null ? null : this.corrected(esn0Db), 2),
         carrierOffsetHz: round(carrierOffsetHz === null ? null : carrierOffsetHz - this.originHz, 1),
         clockOffsetPpm: round(clockOffsetPpm, 2),
         inverted,
@@ -163,8 +180,8 @@ export class ReceiveChain {
       fec: status.lock.frame ? status.fec : { ...status.fec, bitErrorRatio: null },
       levelDbfs: round(this.meter.levelDbfs, 1),
       clippedRatio: round(this.meter.clippedRatio, 5),
-      warnings: this.meter.warnings(),
-      site: structuredClone(this.site),
+      warnings: [...this.meter.warnings(), ...this.blocks.warnings(this.finished, status)],
+      site: { ...structuredClone(this.site), ...this.filter.findings(this.settings.shiftHz) },
     };
   }
 
@@ -194,6 +211,11 @@ export class ReceiveChain {
     return offsetHz === null && shiftHz === 0 ? null : (offsetHz ?? 0) + shiftHz;
   }
 
+  /** The same, or where a search that widened has found the signal. */
+  private get centreHz(): number | null {
+    return this.wideSearch ? this.wideSearch.centreHz : this.expectedHz;
+  }
+
   /** Where the tuned frequency lies for a mode, which sees the samples with the predicted Doppler shift taken out. */
   private get originHz(): number {
     return this.settings.shiftHz - (this.tuning.dopplerHz ?? 0);
@@ -210,36 +232,62 @@ export class ReceiveChain {
       stream: (stream, bytes) => sink.stream(stream, bytes),
       event: (event) => sink.event(event),
       frame: (frame) => {
-        const { carrierOffsetHz } = frame.fields;
-        sink.frame(
-          typeof carrierOffsetHz === 'number'
-            ? { ...frame, fields: { ...frame.fields, carrierOffsetHz: roundTo(carrierOffsetHz - this.originHz, 1) } }
-            : frame,
-        );
+        const fields = { ...frame.fields };
+        if (typeof fields.carrierOffsetHz === 'number')
+          fields.carrierOffsetHz = roundTo(fields.carrierOffsetHz - this.originHz, 1);
+        if (typeof fields.esn0Db === 'number') fields.esn0Db = roundTo(this.corrected(fields.esn0Db), 1);
+        sink.frame({ ...frame, fields });
       },
     };
   }
 
-  private processBlock(): void {
+  private corrected(esn0Db: number): number {
+    const { sampleRate, symbolRate, format } = this.settings;
+    const samplesPerSymbol = sampleRate / symbolRate / (format === 'rf32' ? 2 : 1);
+    const sparks = this.filter.blanker.meter.findings();
+    return trueEsn0Db(esn0Db, { samplesPerSymbol, symbolRate, clippedRatio: this.meter.limitedRatio, sparks });
+  }
+
+  /** With `last`, what follows does not continue these samples. The part of a sample stays in the inbox. */
+  private takeInbox(last: boolean): void {
+    const { blanker } = this.filter;
     const sampleBytes = BYTES_PER_SAMPLE[this.settings.format];
     const count = Math.floor(this.filledBytes / sampleBytes);
-    if (count === 0) return;
-    const block = { address: this.block.byteOffset, count, seconds: this.seconds };
+    const part = last ? blanker.inbox.slice(count * sampleBytes, this.filledBytes) : null;
+    blanker.accept(count, last, this.processBlock);
+    this.filledBytes -= count * sampleBytes;
+    if (part) blanker.inbox.set(part);
+  }
+
+  private readonly processBlock = ({ address, count }: SampleBlock): void => {
+    const block = { address, count, seconds: this.seconds };
     this.meter.measure(block);
     this.monitor.measure(block);
+    // Loops that have settled on a tone do not find the signal by themselves once it is gone.
+    if (this.filter.cancelTones(block)) this.mode.restart(this.centreHz);
     this.mode.process(block);
+    this.wideSearch?.process(block);
     this.position += count;
     if (this.tuning.dopplerHz !== null)
       this.tuning.dopplerHz += ((this.settings.doppler?.hertzPerSecond ?? 0) * count) / this.settings.sampleRate;
-    if (this.filledBytes > count * sampleBytes) this.block.copyWithin(0, count * sampleBytes, this.filledBytes);
-    this.filledBytes -= count * sampleBytes;
     if (this.seconds >= this.nextSnapshot) this.takeSnapshot();
-  }
+  };
 
   private takeSnapshot(): void {
     const status = this.mode.status();
     this.lastGood.observe(status);
-    this.search.observe(status);
+    if (!this.filter.leavesNothing) this.search.observe(status);
+    this.blocks.observe(status, this.seconds);
+    this.wideSearch?.observe(status);
+    this.filter.listenAt(this.centreHz, status.signal.carrierOffsetHz, this.blocks.decoding);
+    if (this.blocks.decoding) this.measureCrystal(status);
     this.nextSnapshot = this.seconds + SNAPSHOT_SECONDS;
+  }
+
+  /** A crystal that runs fast tunes the radio too high, which puts the carrier too low. */
+  private measureCrystal({ signal: { carrierOffsetHz }, fec }: SignalStatus): void {
+    const { frequencyHz, format } = this.settings;
+    if (!frequencyHz || format === 'rf32' || carrierOffsetHz === null || fec.blocks === fec.failed) return;
+    this.site.crystalPpm = roundTo((1e6 * ((this.expectedHz ?? 0) - carrierOffsetHz)) / frequencyHz, 1);
   }
 }

@@ -30,6 +30,8 @@ export interface Moments {
   iq: number;
   /** The share of values at full scale. */
   clipped: number;
+  /** The largest magnitude on either rail. */
+  peak: number;
 }
 
 /**
@@ -42,7 +44,7 @@ export class Baseband {
 
   constructor(workspace: Workspace) {
     this.kernels = workspace.kernels('baseband');
-    this.sums = workspace.allocate(Float32Array, 6);
+    this.sums = workspace.allocate(Float32Array, 7);
   }
 
   /** Full scale becomes 1. NaN, infinite and absurdly large values become 0. */
@@ -62,6 +64,7 @@ export class Baseband {
       qq: sums[3] / whole,
       iq: sums[4] / whole,
       clipped: sums[5] / whole / 2,
+      peak: sums[6],
     };
   }
 

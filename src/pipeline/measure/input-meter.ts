@@ -15,7 +15,10 @@ const FULL_SCALE: Record<SampleFormat, number> = {
   rf32: Infinity,
 };
 /** One step of the format, or 0 for floats. */
-const STEP: Record<SampleFormat, number> = { cu8: 1 / 128, cs8: 1 / 128, cs16: 1 / 32768, cf32: 0, rf32: 0 };
+export const STEP: Record<SampleFormat, number> = { cu8: 1 / 128, cs8: 1 / 128, cs16: 1 / 32768, cf32: 0, rf32: 0 };
+
+/** Where blocks have one and the same peak, values this near to it are clipped. Two's complement is lopsided by a step. */
+const PEAK_SHARE = 0.99;
 
 /** At high rates only this many samples a second are measured, once the first estimates stand. */
 const MEASURED_RATE = 1.2e6;
@@ -52,11 +55,13 @@ export class InputMeter {
   private readonly sparseSamples: number;
   private readonly power: Average;
   private readonly clipped: Average;
+  private readonly limited: Average;
   private readonly dcI: Average;
   private readonly dcQ: Average;
   private readonly shareOfI = new Average(SETTLED_SAMPLES);
   private readonly correlation = new Average(SETTLED_SAMPLES);
   private measuredSamples = 0;
+  private peak = 0;
 
   constructor(
     workspace: Workspace,
@@ -70,6 +75,7 @@ export class InputMeter {
     const dcMemory = Math.max(SETTLED_SAMPLES, (DC_MEMORY_SYMBOLS * measuredRate) / symbolRate);
     this.power = new Average(LEVEL_MEMORY_SECONDS * measuredRate);
     this.clipped = new Average(LEVEL_MEMORY_SECONDS * measuredRate);
+    this.limited = new Average(LEVEL_MEMORY_SECONDS * measuredRate);
     this.dcI = new Average(dcMemory);
     this.dcQ = new Average(dcMemory);
   }
@@ -82,17 +88,27 @@ export class InputMeter {
     return this.clipped.known ? this.clipped.value : null;
   }
 
+  /** The share of values at whatever limit they have: a 12-bit radio's in `cs16`, or any radio's in floats. */
+  get limitedRatio(): number {
+    return this.limited.value;
+  }
+
   measure(block: SampleBlock): void {
     const count = this.measuredSamples < SETTLED_SAMPLES ? block.count : Math.min(block.count, this.sparseSamples);
     if (count < 4) return;
     this.baseband.convert(this.input.format, block.address, count, this.scratch);
-    const moments = this.baseband.moments(this.scratch, count, FULL_SCALE[this.input.format]);
+    const fullScale = FULL_SCALE[this.input.format];
+    const limit = Math.min(fullScale, PEAK_SHARE * this.peak || Infinity);
+    const moments = this.baseband.moments(this.scratch, count, limit);
     const power = moments.ii + moments.qq;
     const usual = this.power.value > 0 ? this.power.value : power;
     const weight = power > OUTLIER_POWER_RATIO * usual ? (count * OUTLIER_POWER_RATIO * usual) / power : count;
     this.measuredSamples += count;
     this.power.add(Math.min(power, OUTLIER_POWER_RATIO * usual), count);
-    this.clipped.add(moments.clipped, count);
+    const clipped = limit < fullScale && moments.peak >= fullScale ? this.clippedIn(count) : moments.clipped;
+    this.clipped.add(moments.peak >= fullScale ? clipped : 0, count);
+    this.limited.add(moments.peak >= fullScale || moments.peak === this.peak ? clipped : 0, count);
+    this.peak = moments.peak;
     this.dcI.add(moments.i, weight);
     this.dcQ.add(moments.q, weight);
     this.correction.dcI = this.dcI.value;
@@ -120,6 +136,10 @@ export class InputMeter {
       return ['The input is so weak that only its lowest bits move. Raise the gain, or check the antenna.'];
     }
     return [];
+  }
+
+  private clippedIn(count: number): number {
+    return this.baseband.moments(this.scratch, count, FULL_SCALE[this.input.format]).clipped;
   }
 
   /** Makes Q as strong as I and uncorrelated with it (Gram-Schmidt). */

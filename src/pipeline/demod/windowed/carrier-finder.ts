@@ -1,6 +1,8 @@
-import { Fourier } from '../../dsp/fourier.js';
+import { FourierPlan } from '../../dsp/fourier-plan.js';
+import { BandCutter } from './band-cutter.js';
+import { BandScreen } from './band-screen.js';
 import { createSeries, powerOfTwoFrom, stripData, TINY, type Chirp, type Series } from './series.js';
-import { BandCutter, type WindowShape } from './window-spectrum.js';
+import type { WindowShape, WindowSpectrum } from './window-spectrum.js';
 
 export interface FoundCarrier extends Chirp {
   /** How unlikely noise is to give so strong a line anywhere in the search: −ln of a bound on that chance. */
@@ -29,6 +31,8 @@ const SLICES = 8;
 export const CLEAR_EVIDENCE = 20;
 /** A segment with less than this of the mean energy, as in digital silence, holds only the others' ringing. */
 const LEAST_ENERGY_SHARE = 1e-4;
+/** What is this far under the strongest carrier may be its skirt or its image. */
+const DYNAMIC_RANGE = 1e-4;
 const NO_LINE: Line = { score: 0, level: 0, cycles: 0, chirpRate: 0 };
 
 /** Into how many segments a window is cut, so that the fastest drift does not smear the line within one. */
@@ -46,14 +50,15 @@ function levelIfLikePsk(slices: number[]): number | null {
 
 /**
  * Looks for a PSK carrier anywhere in a wide band. Raising the whole band to a power would bury the line in the noise
- * of all of it, so each stretch as wide as the signal is tried alone. Drift is met by adding up the spectra of short
+ * of all of it, so each stretch as wide as the signal that holds more than noise is tried alone. Drift is met by adding up the spectra of short
  * segments along every slope.
  */
 export class CarrierFinder {
   private readonly cutter: BandCutter;
   private readonly band: Series;
   private readonly stripped: Series;
-  private readonly fourier: Fourier;
+  private readonly plan: FourierPlan;
+  private readonly screen: BandScreen;
   private readonly segments: number;
   /** A segment's bin, with its padding, in bins of the carrier. */
   private readonly binCycles: number;
@@ -61,6 +66,7 @@ export class CarrierFinder {
   private readonly slopes: number;
   /** For each segment, the bins within `reach + slopes` of the band's centre, over that segment's floor. */
   private readonly rows: Float32Array[];
+  private readonly powers: Float64Array;
   private readonly sums: Float32Array;
 
   constructor(private readonly shape: WindowShape) {
@@ -69,40 +75,72 @@ export class CarrierFinder {
     this.band = this.cutter.createOutput();
     this.stripped = createSeries(this.cutter.length / 2);
     this.segments = segmentsOf(shape);
-    this.fourier = new Fourier(this.cutter.length / this.segments);
+    this.plan = FourierPlan.of(this.cutter.length / this.segments);
+    this.screen = new BandScreen(shape);
     this.binCycles = this.segments / 2 / order;
     this.reach = Math.ceil((BAND_SPACING * symbols) / 2 / this.binCycles);
     this.slopes = this.segments > 1 ? 2 * Math.ceil(mostChirpRate / 4 / this.binCycles) : 0;
     this.rows = Array.from({ length: this.segments }, () => new Float32Array(2 * (this.reach + this.slopes) + 1));
+    this.powers = new Float64Array(this.rows[0].length);
     this.sums = new Float32Array(2 * this.reach + 1);
   }
 
-  /** The best carrier between two bins, if it stands out from noise. `followed` is where the last one should be now. */
-  find(spectrum: Float64Array, lowest: number, highest: number, followed: number | null): FoundCarrier | null {
-    const { segments, shape } = this;
-    const bands = Math.max(1, Math.ceil((highest - lowest) / (BAND_SPACING * shape.symbols)));
-    const lines = Array.from({ length: bands }, (_, band) =>
-      this.bestLine(spectrum, Math.round(lowest + ((band + 0.5) * (highest - lowest)) / bands), lowest, highest),
-    );
-    // Chernoff's bound on a sum of exponentials, times the places that were tried.
-    const places = Math.log(bands * this.sums.length * (this.slopes + 1));
-    const evidenceOf = ({ score }: Line): number =>
-      score > segments ? score - segments - segments * Math.log(score / segments) - places : -Infinity;
-    const clear = lines.filter((line) => evidenceOf(line) > CLEAR_EVIDENCE);
-    const candidates = clear.length > 0 ? clear : lines.filter((line) => evidenceOf(line) > 0);
-    if (candidates.length === 0) return null;
+  /**
+   * The carriers between two bins that stand out from noise, at least a symbol rate apart: the clear ones, strongest
+   * first, and then the faint. `followed` are where those of the last window should be now.
+   */
+  find(spectrum: WindowSpectrum, lowest: number, highest: number, followed: number[]): FoundCarrier[] {
+    const { symbols } = this.shape;
+    const centres = this.centresBetween(lowest, highest);
+    const isFollowed = (cycles: number, reach: number): boolean =>
+      followed.some((known) => Math.abs(cycles - known) < reach * symbols);
+    this.screen.measure(spectrum.powers, lowest, highest);
+    const lines = centres
+      .filter((centre) => isFollowed(centre, BAND_SPACING) || this.screen.mayHoldSignal(centre))
+      .map((centre) => this.withEvidence(this.bestLine(spectrum, centre, lowest, highest), centres.length))
+      .filter(({ evidence }) => evidence > 0);
+    const clarity = ({ evidence }: FoundCarrier): number => Number(evidence > CLEAR_EVIDENCE);
     // A harmonic or an alias in a quiet part of the band can be as clear as the signal, but is never as strong.
     const strength = ({ cycles, level, score }: Line): number =>
-      level * score * (followed !== null && Math.abs(cycles - followed) < shape.symbols / 16 ? LOYALTY : 1);
-    const best = candidates.reduce((a, b) => (strength(b) > strength(a) ? b : a));
-    return { cycles: best.cycles, chirpRate: best.chirpRate, evidence: evidenceOf(best) };
+      level * score * (isFollowed(cycles, 1 / 16) ? LOYALTY : 1);
+    lines.sort((a, b) => clarity(b) - clarity(a) || strength(b) - strength(a));
+    const carriers: FoundCarrier[] = [];
+    for (const line of lines) {
+      const apart = carriers.every(({ cycles }) => Math.abs(cycles - line.cycles) >= symbols);
+      if (apart && line.level > DYNAMIC_RANGE * lines[0].level) carriers.push(line);
+    }
+    return carriers;
   }
 
-  private bestLine(spectrum: Float64Array, centreBin: number, lowest: number, highest: number): Line {
+  /** The best carrier within a band's spacing of a bin. */
+  findNear(spectrum: WindowSpectrum, cycles: number): FoundCarrier | null {
+    const reach = BAND_SPACING * this.shape.symbols;
+    const lines = [-1, 1].map((side) =>
+      this.bestLine(spectrum, Math.round(cycles + (side * reach) / 2), -Infinity, Infinity),
+    );
+    const best = this.withEvidence(lines[0].score > lines[1].score ? lines[0] : lines[1], lines.length);
+    return best.evidence > 0 ? best : null;
+  }
+
+  private centresBetween(lowest: number, highest: number): number[] {
+    const bands = Math.max(1, Math.ceil((highest - lowest) / (BAND_SPACING * this.shape.symbols)));
+    return Array.from({ length: bands }, (_, band) => Math.round(lowest + ((band + 0.5) * (highest - lowest)) / bands));
+  }
+
+  /** Chernoff's bound on a sum of exponentials, times the places that were tried. */
+  private withEvidence(line: Line, bands: number): Line & FoundCarrier {
+    const { segments } = this;
+    const { score } = line;
+    const places = Math.log(bands * this.sums.length * (this.slopes + 1));
+    const evidence = score > segments ? score - segments - segments * Math.log(score / segments) - places : -Infinity;
+    return { ...line, evidence };
+  }
+
+  private bestLine(spectrum: WindowSpectrum, centreBin: number, lowest: number, highest: number): Line {
     const { segments, rows, sums, slopes, reach, binCycles } = this;
-    const level = levelIfLikePsk(this.cutter.slices(spectrum, centreBin, SLICES));
+    const level = levelIfLikePsk(this.cutter.slices(spectrum.powers, centreBin, SLICES));
     if (level === null) return NO_LINE;
-    this.cutter.cut(spectrum, centreBin, this.band);
+    this.cutter.cut(spectrum.cleaned, centreBin, this.band);
     stripData(this.band, this.cutter.length, this.shape.order, 2, this.stripped);
     const { i, q } = this.stripped;
     let energy = 0;
@@ -130,20 +168,25 @@ export class CarrierFinder {
   }
 
   private measureSegment(segment: number, leastFloor: number): void {
-    const { fourier, stripped } = this;
-    const [row, length] = [this.rows[segment], fourier.size / 2];
+    const { plan, stripped } = this;
+    const [row, length] = [this.rows[segment], plan.size / 2];
+    const { i, q } = plan.input;
     let energy = 0;
     for (let n = 0, from = segment * length; n < length; n++, from++) {
-      fourier.input[2 * n] = stripped.i[from];
-      fourier.input[2 * n + 1] = stripped.q[from];
-      energy += stripped.i[from] ** 2 + stripped.q[from] ** 2;
+      const x = (i[n] = stripped.i[from]);
+      const y = (q[n] = stripped.q[from]);
+      i[length + n] = q[length + n] = 0;
+      energy += x * x + y * y;
     }
-    fourier.transform();
-    const middle = row.length >> 1;
+    const bins = plan.transform();
+    const [middle, mask, { powers }] = [row.length >> 1, plan.size - 1, this];
     let sum = 0;
-    for (let n = 0; n < row.length; n++) sum += fourier.powerAt(n - middle);
+    for (let n = 0; n < row.length; n++) {
+      const bin = (n - middle) & mask;
+      sum += powers[n] = bins.i[bin] * bins.i[bin] + bins.q[bin] * bins.q[bin];
+    }
     // The floor is not flat: it is humped in white noise, and lopsided at the edge of an audio filter.
-    const floor = Math.max(energy, sum / row.length, leastFloor);
-    for (let n = 0; n < row.length; n++) row[n] = fourier.powerAt(n - middle) / floor;
+    const scale = 1 / Math.max(energy, sum / row.length, leastFloor);
+    for (let n = 0; n < row.length; n++) row[n] = scale * powers[n];
   }
 }

@@ -15,7 +15,7 @@ export class CarrierFit {
   private readonly fourier: Fourier;
   private readonly stripped: Series;
   private readonly straightened: Series;
-  private readonly bendReach: number;
+  private readonly chirpReach: number;
 
   constructor(private readonly shape: WindowShape) {
     const segments = segmentsOf(shape);
@@ -23,7 +23,7 @@ export class CarrierFit {
     this.fourier = new Fourier(PADDING * points);
     this.stripped = createSeries(points);
     this.straightened = createSeries(points);
-    this.bendReach = Math.min(3 * segments + 2, Math.round(shape.order * shape.mostChirpRate));
+    this.chirpReach = Math.min(3 * segments + 2, Math.round(shape.order * shape.mostChirpRate));
   }
 
   /** The chirp that is left in a window's samples. */
@@ -33,7 +33,7 @@ export class CarrierFit {
     const points = stripped.i.length;
     stripData(samples, samples.i.length, order, samples.i.length / points, stripped);
     let [best, bestPower] = [{ cycles: 0, chirpRate: 0 }, 0];
-    for (let chirpRate = -this.bendReach; chirpRate <= this.bendReach; chirpRate++) {
+    for (let chirpRate = -this.chirpReach; chirpRate <= this.chirpReach; chirpRate++) {
       removeChirp(stripped, { cycles: 0, chirpRate }, straightened);
       for (let n = 0; n < points; n++) {
         fourier.input[2 * n] = straightened.i[n];

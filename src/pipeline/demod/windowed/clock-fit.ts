@@ -10,7 +10,7 @@ const MEMORY = 0.75;
 /** A line this far over the floor, and over the remembered rate's, is another sender. */
 const NEW_SENDER_RATIO = 14;
 const CARRIER_REACH_SYMBOLS = 32;
-const NIMBLE_REACH_SYMBOLS = 48;
+const WIDEBAND_REACH_SYMBOLS = 48;
 
 /**
  * Finds when each symbol of a window lies. The signal's size swings at the symbol rate: the line that this makes gives
@@ -69,7 +69,7 @@ export class ClockFit {
     this.offsetPpm = (1e6 * cycles) / this.shape.symbols;
     removeChirp(line, { cycles, chirpRate: 0 }, line);
     smoother.runBoth(line, points, points >> 2, this.long);
-    smoother.runBoth(line, points, this.pointsOf(NIMBLE_REACH_SYMBOLS), this.short);
+    smoother.runBoth(line, points, this.pointsOf(WIDEBAND_REACH_SYMBOLS), this.short);
     this.placeSymbols(cycles);
   }
 

@@ -54,9 +54,9 @@ export class Equaliser {
       this.learn(input.i, input.q, -1, n, levels[n], symbols.i[n]);
       if (this.order === 4) this.learn(input.q, input.i, 1, n, levels[n], symbols.q[n]);
     }
-    const stiffness = DIAGONAL_LOADING * products[REACH * UNKNOWNS + REACH] + TINY;
-    for (let k = 0; k < UNKNOWNS; k++) products[k * UNKNOWNS + k] += stiffness;
-    taps[REACH] += stiffness;
+    const loading = DIAGONAL_LOADING * products[REACH * UNKNOWNS + REACH] + TINY;
+    for (let k = 0; k < UNKNOWNS; k++) products[k * UNKNOWNS + k] += loading;
+    taps[REACH] += loading;
     solve(products, taps);
     for (let n = first; n < end; n++) {
       let real = 0;

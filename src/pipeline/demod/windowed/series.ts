@@ -47,8 +47,8 @@ export function removeChirp(input: Series, { cycles, chirpRate }: Chirp, output:
     const u = (n + 0.5) / length - 0.5;
     return -2 * Math.PI * u * (cycles + (chirpRate * u) / 2);
   };
-  const [step, bending] = [angleAt(1) - angleAt(0), (-2 * Math.PI * chirpRate) / length ** 2];
-  const [bendCos, bendSin] = [Math.cos(bending), Math.sin(bending)];
+  const [step, chirpAngle] = [angleAt(1) - angleAt(0), (-2 * Math.PI * chirpRate) / length ** 2];
+  const [chirpCos, chirpSin] = [Math.cos(chirpAngle), Math.sin(chirpAngle)];
   let cos = Math.cos(angleAt(0));
   let sin = Math.sin(angleAt(0));
   let stepCos = Math.cos(step);
@@ -61,8 +61,8 @@ export function removeChirp(input: Series, { cycles, chirpRate }: Chirp, output:
     const nextCos = cos * stepCos - sin * stepSin;
     sin = cos * stepSin + sin * stepCos;
     cos = nextCos;
-    const nextStepCos = stepCos * bendCos - stepSin * bendSin;
-    stepSin = stepCos * bendSin + stepSin * bendCos;
+    const nextStepCos = stepCos * chirpCos - stepSin * chirpSin;
+    stepSin = stepCos * chirpSin + stepSin * chirpCos;
     stepCos = nextStepCos;
   }
 }

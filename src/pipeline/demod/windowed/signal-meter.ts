@@ -1,7 +1,7 @@
 import type { SignalStatus } from '../../../common/status.js';
 import { Average } from '../../dsp/average.js';
 import { plotPoints } from '../../dsp/planar.js';
-import { esn0DbOf, signalShareOf } from '../../measure/symbol-meter.js';
+import { esn0DbOf, signalShareOf } from '../../measure/esn0.js';
 import type { Detector } from './detector.js';
 import { createSeries, type Series } from './series.js';
 

@@ -1,9 +1,11 @@
+import type { Planar } from '../../dsp/planar.js';
+import { BandCutter } from './band-cutter.js';
 import { CarrierFit, type FittedCarrier } from './carrier-fit.js';
 import { ClockFit } from './clock-fit.js';
 import { Detector, type Hypothesis } from './detector.js';
 import { Lane } from './lane.js';
 import { removeChirp, type Chirp, type Series } from './series.js';
-import { BandCutter, type WindowShape, type WindowSpectrum } from './window-spectrum.js';
+import type { WindowShape, WindowSpectrum } from './window-spectrum.js';
 
 /** Reads the symbols of a window's middle half, once for each hypothesis. All have the same count of symbols. */
 export class WindowReader {
@@ -14,6 +16,8 @@ export class WindowReader {
   /** The detector's symbols that the lanes took. */
   first = 0;
   end = 0;
+  /** The most values in a lane. */
+  readonly mostValues: number;
 
   private readonly cutter: BandCutter;
   private readonly carrierFit: CarrierFit;
@@ -21,6 +25,8 @@ export class WindowReader {
   private readonly raw: Series;
   /** Where the last symbol given lay, in input samples since the restart. */
   private lastPosition: number | null = null;
+  /** What `fit` has left for `read`. */
+  private fitted = { start: 0, hasTones: false, ownTones: false, rest: { cycles: 0, chirpRate: 0 } };
 
   constructor(
     private readonly shape: WindowShape,
@@ -35,6 +41,7 @@ export class WindowReader {
     const mostSymbols = this.clock.steady.length;
     this.detector = new Detector(mostSymbols, shape.order);
     this.lanes = hypotheses.map((hypothesis) => new Lane(hypothesis, mostSymbols, shape.order));
+    this.mostValues = this.lanes[0].soft.length;
   }
 
   /** The next window does not continue the last. */
@@ -44,15 +51,15 @@ export class WindowReader {
   }
 
   /** Where one of the detector's symbols lies, in input samples since the restart. */
-  positionOf(spectrum: WindowSpectrum, symbol: number): number {
-    return spectrum.start + (this.clock.steady[symbol] * this.shape.samples) / this.cutter.length;
+  positionOf(symbol: number): number {
+    return this.fitted.start + (this.clock.steady[symbol] * this.shape.samples) / this.cutter.length;
   }
 
-  /** Returns the carrier, refined. */
-  read(spectrum: WindowSpectrum, rough: Chirp): FittedCarrier {
-    const { cleaned, raw, clock, detector } = this;
+  /** Takes the band around a carrier, and returns that carrier, refined. */
+  fit(spectrum: WindowSpectrum, rough: Chirp): FittedCarrier {
+    const { cleaned, raw } = this;
     const centreBin = Math.round(rough.cycles);
-    const cutAndFit = (bins: Float64Array, samples: Series): FittedCarrier => {
+    const cutAndFit = (bins: Planar, samples: Series): FittedCarrier => {
       this.cutter.cut(bins, centreBin, samples);
       removeChirp(samples, { cycles: 0, chirpRate: rough.chirpRate }, samples);
       return this.carrierFit.fit(samples);
@@ -62,31 +69,39 @@ export class WindowReader {
     // The tones are the signal's own if it is more like PSK with them, as when it sends a long run of one byte.
     const ownTones = rawFit.coherence > cleanedFit.coherence;
     const rest = ownTones ? rawFit : cleanedFit;
-    removeChirp(cleaned, rest, cleaned);
-    if (spectrum.hasTones) removeChirp(raw, rest, raw);
-    clock.fit(ownTones ? raw : cleaned);
-    this.chooseSymbols(spectrum);
-    for (const lane of this.lanes.toReversed()) {
-      const { tones, timing } = lane.hypothesis;
-      const keepTones = spectrum.hasTones && (ownTones || tones === 'kept');
-      detector.run(keepTones ? raw : cleaned, clock[timing], clock.count, lane.hypothesis);
-      lane.take(detector, this.first, this.end);
-    }
+    this.fitted = { start: spectrum.start, hasTones: spectrum.hasTones, ownTones, rest };
     return { cycles: centreBin + rest.cycles, chirpRate: rough.chirpRate + rest.chirpRate, coherence: rest.coherence };
   }
 
+  /** Reads the band that was last fitted. */
+  read(): void {
+    const { cleaned, raw, clock, detector } = this;
+    const { hasTones, ownTones, rest } = this.fitted;
+    removeChirp(cleaned, rest, cleaned);
+    if (hasTones) removeChirp(raw, rest, raw);
+    clock.fit(ownTones ? raw : cleaned);
+    this.chooseSymbols();
+    for (const lane of this.lanes.toReversed()) {
+      const { tones, timing } = lane.hypothesis;
+      const keepTones = hasTones && (ownTones || tones === 'kept');
+      detector.run(keepTones ? raw : cleaned, clock[timing], clock.count, lane.hypothesis);
+      lane.take(detector, this.first, this.end);
+    }
+  }
+
   /** Goes on from the symbol after the last window's last, so that none is dropped or doubled. */
-  private chooseSymbols(spectrum: WindowSpectrum): void {
+  private chooseSymbols(): void {
+    const { start } = this.fitted;
     const { samples, symbols } = this.shape;
     const firstFrom = (position: number): number => {
       let symbol = 0;
-      while (symbol < this.clock.count && this.positionOf(spectrum, symbol) < position) symbol++;
+      while (symbol < this.clock.count && this.positionOf(symbol) < position) symbol++;
       return symbol;
     };
     this.first = firstFrom(
-      this.lastPosition === null ? spectrum.start + samples / 4 : this.lastPosition + samples / symbols / 2,
+      this.lastPosition === null ? start + samples / 4 : this.lastPosition + samples / symbols / 2,
     );
-    this.end = firstFrom(spectrum.start + (3 * samples) / 4);
-    this.lastPosition = this.positionOf(spectrum, this.end - 1);
+    this.end = firstFrom(start + (3 * samples) / 4);
+    this.lastPosition = this.positionOf(this.end - 1);
   }
 }

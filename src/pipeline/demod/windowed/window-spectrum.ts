@@ -1,7 +1,7 @@
-import { Fourier } from '../../dsp/fourier.js';
+import { FourierPlan } from '../../dsp/fourier-plan.js';
 import type { Planar } from '../../dsp/planar.js';
-import { raisedCosineSpectrum } from '../../dsp/pulses.js';
-import { createSeries, powerOfTwoFrom, TINY, type Series } from './series.js';
+import { powerOfTwoFrom } from './series.js';
+import type { Step } from './step-finder.js';
 
 /** The stretch of samples that is looked at in one piece. Frequencies are in its bins: cycles a window. */
 export interface WindowShape {
@@ -25,41 +25,87 @@ const TONE_RATIO = 12;
 const SKIRT_RATIO = 3;
 /** The mean of an exponential distribution over its geometric mean. */
 const MEAN_OVER_GEOMETRIC = 1.781;
+/** Keeps a product of eight powers above zero in digital silence. */
+const LEAST_POWER = 1e-36;
 
-/** The spectrum of one window, as it came and with its tones cut down. Real and imaginary parts alternate. */
+const createRails = (length: number): Planar => ({ i: new Float32Array(length), q: new Float32Array(length) });
+
+/** The spectrum of one window, as it came and with its tones cut down. */
 export class WindowSpectrum {
-  readonly raw: Float64Array;
-  readonly cleaned: Float64Array;
-  hasTones = false;
+  readonly raw: Planar;
+  /** The same as `raw` unless there are tones. */
+  cleaned: Planar;
+  /** Of the cleaned bins. */
+  readonly powers: Float32Array;
   /** The window's first sample, counted from the last restart. */
   start = 0;
 
-  private readonly fourier: Fourier;
-  private readonly taper: Float32Array;
-  private readonly powers: Float64Array;
+  private readonly plan: FourierPlan;
+  private readonly tapered: Planar;
+  private readonly withoutTones: Planar;
+  private readonly rise: Float32Array;
   private readonly levels: Float64Array;
+  private readonly peaks: Float64Array;
 
   constructor(private readonly shape: WindowShape) {
     const { samples, symbols } = shape;
-    this.fourier = new Fourier(samples);
-    this.raw = this.fourier.output;
-    this.cleaned = new Float64Array(2 * samples);
-    this.powers = new Float64Array(samples);
+    this.plan = FourierPlan.of(samples);
+    this.cleaned = this.raw = createRails(samples);
+    this.withoutTones = createRails(samples);
+    this.tapered = createRails(samples);
+    this.powers = new Float32Array(samples);
     this.levels = new Float64Array(samples / powerOfTwoFrom(symbols / 8));
-    this.taper = Float32Array.from({ length: samples }, (_, n) => {
-      const rise = Math.min(n + 0.5, samples - n - 0.5) / (TAPER_SHARE * samples);
-      return Math.sin((Math.PI / 2) * Math.min(1, rise)) ** 2;
-    });
+    this.peaks = new Float64Array(this.levels.length);
+    const length = TAPER_SHARE * samples;
+    this.rise = Float32Array.from({ length }, (_, n) => Math.sin(((Math.PI / 2) * (n + 0.5)) / length) ** 2);
   }
 
-  take({ i, q }: Planar, start: number): void {
-    const { fourier, taper, shape } = this;
-    for (let n = 0; n < shape.samples; n++) {
-      fourier.input[2 * n] = i[n] * taper[n];
-      fourier.input[2 * n + 1] = q[n] * taper[n];
+  get hasTones(): boolean {
+    return this.cleaned !== this.raw;
+  }
+
+  take(samples: Planar, start: number): void {
+    const { rise, tapered } = this;
+    tapered.i.set(samples.i);
+    tapered.q.set(samples.q);
+    for (const rail of [tapered.i, tapered.q]) {
+      for (let n = 0, last = rail.length - 1; n < rise.length; n++) {
+        rail[n] *= rise[n];
+        rail[last - n] *= rise[n];
+      }
     }
-    fourier.transform();
-    if (shape.real) this.raw.fill(0, shape.samples);
+    this.plan.input.i.set(tapered.i);
+    this.plan.input.q.set(tapered.q);
+    this.transform(start);
+  }
+
+  /** Another's window, turned as if its carrier had always been where it is after these steps. */
+  takeWithout({ tapered, start }: WindowSpectrum, steps: Step[]): void {
+    const { samples } = this.shape;
+    const { i, q } = this.plan.input;
+    i.set(tapered.i);
+    q.set(tapered.q);
+    for (const { at, cycles } of steps) {
+      const [last, angle] = [Math.round(at * samples), (-2 * Math.PI * cycles) / samples];
+      const [stepCos, stepSin] = [Math.cos(angle), Math.sin(angle)];
+      for (let n = Math.min(last, samples - 1), cos = 1, sin = 0; n >= 0; n--) {
+        const x = i[n];
+        i[n] = x * cos - q[n] * sin;
+        q[n] = x * sin + q[n] * cos;
+        const nextCos = cos * stepCos - sin * stepSin;
+        sin = cos * stepSin + sin * stepCos;
+        cos = nextCos;
+      }
+    }
+    this.transform(start);
+  }
+
+  private transform(start: number): void {
+    const { raw, shape } = this;
+    const bins = this.plan.transform();
+    raw.i.set(bins.i);
+    raw.q.set(bins.q);
+    if (shape.real) for (const rail of [raw.i, raw.q]) rail.fill(0, shape.samples / 2);
     this.start = start;
     this.measureLevels();
     this.cutTones();
@@ -67,98 +113,53 @@ export class WindowSpectrum {
 
   /** The mean power in each group of bins, by way of the geometric mean, which a tone hardly moves. */
   private measureLevels(): void {
-    const { raw, powers, levels } = this;
+    const { powers, levels, peaks } = this;
+    const { i, q } = this.raw;
     const width = powers.length / levels.length;
-    for (let bin = 0; bin < powers.length; bin++) powers[bin] = raw[2 * bin] ** 2 + raw[2 * bin + 1] ** 2 + TINY;
-    for (let group = 0; group < levels.length; group++) {
+    for (let group = 0; group < (this.shape.real ? levels.length / 2 : levels.length); group++) {
       let sum = 0;
-      for (let bin = group * width; bin < (group + 1) * width; bin += 4)
-        sum += Math.log(powers[bin] * powers[bin + 1] * powers[bin + 2] * powers[bin + 3]);
+      let peak = 0;
+      for (let bin = group * width; bin < (group + 1) * width;) {
+        let product = 1;
+        for (const end = bin + 8; bin < end; bin++) {
+          const power = i[bin] * i[bin] + q[bin] * q[bin] + LEAST_POWER;
+          powers[bin] = power;
+          product *= power;
+          if (power > peak) peak = power;
+        }
+        sum += Math.log(product);
+      }
       levels[group] = MEAN_OVER_GEOMETRIC * Math.exp(sum / width);
+      peaks[group] = peak;
     }
   }
 
   private cutTones(): void {
-    const { raw, cleaned, powers, levels } = this;
+    const { raw, withoutTones, powers, levels } = this;
     const [width, mask] = [powers.length / levels.length, powers.length - 1];
-    cleaned.set(raw);
-    this.hasTones = false;
+    this.cleaned = raw;
     const cut = (bin: number, ceiling: number): boolean => {
       if (powers[bin] <= ceiling) return false;
       const gain = Math.sqrt(ceiling / powers[bin]);
-      cleaned[2 * bin] *= gain;
-      cleaned[2 * bin + 1] *= gain;
+      withoutTones.i[bin] *= gain;
+      withoutTones.q[bin] *= gain;
       powers[bin] = ceiling;
       return true;
     };
     for (let group = 0; group < levels.length; group++) {
       // The edge of an audio filter is no tone, so the stronger neighbour counts.
       const level = Math.max(levels.at(group - 1) ?? 0, levels[group], levels[(group + 1) % levels.length]);
+      if (this.peaks[group] <= TONE_RATIO * level) continue;
+      if (!this.hasTones) {
+        withoutTones.i.set(raw.i);
+        withoutTones.q.set(raw.q);
+        this.cleaned = withoutTones;
+      }
       for (let bin = group * width; bin < (group + 1) * width; bin++) {
         if (powers[bin] <= TONE_RATIO * level) continue;
-        this.hasTones = true;
         for (let above = 0; above < width && cut((bin + above) & mask, SKIRT_RATIO * level);) above++;
         for (let below = 1; below < width && cut((bin - below) & mask, SKIRT_RATIO * level);) below++;
       }
-    }
-  }
-}
-
-/** Mixes, filters with the matched pulse and resamples in one step, by taking some bins of a spectrum back to time. */
-export class BandCutter {
-  /** Samples in what `cut` gives: a power of two, across the whole window. */
-  readonly length: number;
-  private readonly fourier: Fourier;
-  private readonly response: Float64Array;
-
-  constructor(
-    private readonly shape: WindowShape,
-    leastSamplesPerSymbol: number,
-  ) {
-    const { symbols, rollOff, samples } = shape;
-    this.length = powerOfTwoFrom(symbols * Math.max(leastSamplesPerSymbol, 1.01 + rollOff));
-    this.fourier = new Fourier(this.length);
-    this.response = Float64Array.from(
-      { length: Math.ceil((symbols * (1 + rollOff)) / 2) },
-      (_, bin) => Math.sqrt(raisedCosineSpectrum(bin / symbols, rollOff)) / samples,
-    );
-  }
-
-  createOutput(): Series {
-    return createSeries(this.length);
-  }
-
-  /** The power that the matched filter lets through in each of some equal slices of a band, the lowest first. */
-  slices(spectrum: Float64Array, centreBin: number, count: number): number[] {
-    const { response } = this;
-    const mask = this.shape.samples - 1;
-    const width = Math.floor((2 * response.length - 1) / count);
-    return Array.from({ length: count }, (_, slice) => {
-      let power = 0;
-      for (let k = (slice - count / 2) * width, end = k + width; k < end; k++) {
-        const at = 2 * ((centreBin + k) & mask);
-        power += response[Math.abs(k)] ** 2 * (spectrum[at] ** 2 + spectrum[at + 1] ** 2);
-      }
-      return power;
-    });
-  }
-
-  cut(spectrum: Float64Array, centreBin: number, { i, q }: Series): void {
-    const { fourier, response, length } = this;
-    const { input, output } = fourier;
-    const mask = this.shape.samples - 1;
-    for (let k = 1 - response.length; k < response.length; k++) {
-      // With the bins in reverse order, the forward transform is the inverse one.
-      const from = 2 * ((centreBin + k) & mask);
-      const to = 2 * (-k & (length - 1));
-      const gain = response[Math.abs(k)];
-      input[to] = spectrum[from] * gain;
-      input[to + 1] = spectrum[from + 1] * gain;
-    }
-    fourier.transform();
-    for (let n = 0; n < length; n++) {
-      i[n] = output[2 * n];
-      q[n] = output[2 * n + 1];
     }
   }
 }

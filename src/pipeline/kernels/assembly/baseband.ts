@@ -65,7 +65,10 @@ export function fromRf32(input: usize, count: i32, i: usize, q: usize): void {
   }
 }
 
-/** Writes six f32: the sums of I, Q, I², Q² and I·Q, and how many values reach `fullScale`. Whole vectors only. */
+/**
+ * Writes seven f32: the sums of I, Q, I², Q² and I·Q, how many values reach `fullScale`, and the largest magnitude.
+ * Whole vectors only.
+ */
 export function sumMoments(i: usize, q: usize, count: i32, fullScale: f32, sums: usize): void {
   const limit = f32x4.splat(fullScale);
   let sumI = f32x4.splat(0),
@@ -73,7 +76,8 @@ export function sumMoments(i: usize, q: usize, count: i32, fullScale: f32, sums:
     sumII = sumI,
     sumQQ = sumI,
     sumIQ = sumI,
-    clipped = sumI;
+    clipped = sumI,
+    peak = sumI;
   for (let n = 0; n + 4 <= count; n += 4) {
     const x = v128.load(i + 4 * n);
     const y = v128.load(q + 4 * n);
@@ -83,6 +87,7 @@ export function sumMoments(i: usize, q: usize, count: i32, fullScale: f32, sums:
     sumQQ = f32x4.add(sumQQ, f32x4.mul(y, y));
     sumIQ = f32x4.add(sumIQ, f32x4.mul(x, y));
     clipped = i32x4.sub(i32x4.sub(clipped, f32x4.ge(f32x4.abs(x), limit)), f32x4.ge(f32x4.abs(y), limit));
+    peak = f32x4.pmax(peak, f32x4.pmax(f32x4.abs(x), f32x4.abs(y)));
   }
   store<f32>(sums, sumOfFloats(sumI));
   store<f32>(sums, sumOfFloats(sumQ), 4);
@@ -90,6 +95,8 @@ export function sumMoments(i: usize, q: usize, count: i32, fullScale: f32, sums:
   store<f32>(sums, sumOfFloats(sumQQ), 12);
   store<f32>(sums, sumOfFloats(sumIQ), 16);
   store<f32>(sums, <f32>sumOfIntegers(clipped), 20);
+  peak = f32x4.pmax(peak, highHalves(peak, peak));
+  store<f32>(sums, max(f32x4.extract_lane(peak, 0), f32x4.extract_lane(peak, 1)), 24);
 }
 
 /** In place: takes off the DC, then Q becomes qGain·Q + iLeak·I. */

@@ -4,6 +4,7 @@ import { roundTo } from '../../../common/units.js';
 import { RecentMean } from '../../dsp/average.js';
 import { WindowedDemodulator } from '../../demod/windowed/demodulator.js';
 import type { Hypothesis } from '../../demod/windowed/detector.js';
+import type { TrackConsumer } from '../../demod/windowed/track.js';
 import type { ModeReceiver, ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
 import { INTERRUPTED, SyncProtection } from '../../sync/protection.js';
@@ -28,17 +29,28 @@ const HYPOTHESES: Hypothesis[] = [
   { phaseReach: 6, timing: 'wideband', tones: 'cut', equalised: false },
   { phaseReach: 3, timing: 'steady', tones: 'kept', equalised: false, followsSteps: true },
 ];
-const LEAST_WINDOW_SYMBOLS = 600;
+const DEMODULATOR = {
+  order: 2,
+  hypotheses: HYPOTHESES,
+  leastWindowSymbols: 600,
+  stepSymbols: 32,
+  mostCarriers: 3,
+  // From a frame of 15 bytes to one of 330, the longest that the standard allows, and its flags.
+  bursts: { shortestSymbols: 160, longestSymbols: 4096 },
+} as const;
+/** A signal and its image or harmonic place one frame no further apart than this. */
+const SAME_FRAME_SYMBOLS = 16;
+const REMEMBERED_FRAMES = 16;
 const MOST_STATIONS = 16;
 const ERROR_MEMORY_BITS = 50_000;
 
 export class Ax25Receiver implements ModeReceiver {
   private readonly demodulator: WindowedDemodulator;
-  private readonly deframer: Deframer;
   /** A checked frame is proof enough, and silence is no miss: the lock is held by time. */
   private readonly sync: SyncProtection;
   private readonly errorRatio = new RecentMean(ERROR_MEMORY_BITS);
   private payload: Ax25Payload = { frames: 0, repairedFrames: 0, scrambler: null, stations: [] };
+  private readonly recent: HeardFrame[] = [];
   private damagedFrames = 0;
   private heldUntilSeconds = 0;
   private seconds = 0;
@@ -48,16 +60,8 @@ export class Ax25Receiver implements ModeReceiver {
     private readonly options: Ax25Options,
   ) {
     this.sync = new SyncProtection({ backward: 0, forward: 1 }, context.sink);
-    this.demodulator = new WindowedDemodulator(
-      context,
-      { ...options, order: 2, leastWindowSymbols: LEAST_WINDOW_SYMBOLS, hypotheses: HYPOTHESES },
-      { push: (run) => this.deframer.push(run), end: () => this.deframer.end() },
-    );
-    this.deframer = new Deframer(
-      options,
-      context.symbolRate,
-      { lanes: HYPOTHESES.length, mostValues: this.demodulator.mostValues },
-      { heard: (frame) => this.takeFrame(frame), damaged: () => this.damagedFrames++ },
+    this.demodulator = new WindowedDemodulator(context, { ...options, ...DEMODULATOR }, (mostValues) =>
+      this.createConsumer(mostValues),
     );
   }
 
@@ -105,6 +109,38 @@ export class Ax25Receiver implements ModeReceiver {
   constellation(): Constellation {
     const shown = this.sync.locked || this.demodulator.present;
     return { groups: [{ label: 'BPSK', points: shown ? this.demodulator.recentPoints() : [] }] };
+  }
+
+  private createConsumer(mostValues: number): TrackConsumer {
+    let gaveFrames = false;
+    const heard = (frame: HeardFrame): void => {
+      if (!this.isNew(frame)) return;
+      gaveFrames = true;
+      this.takeFrame(frame);
+    };
+    const size = { lanes: HYPOTHESES.length, mostValues };
+    const deframer = new Deframer(this.options, this.context.symbolRate, size, {
+      heard,
+      damaged: () => this.damagedFrames++,
+    });
+    return {
+      push: (run) => deframer.push(run),
+      end: () => deframer.end(),
+      gaveFrames: () => {
+        const gave = gaveFrames;
+        gaveFrames = false;
+        return gave;
+      },
+    };
+  }
+
+  private isNew(frame: HeardFrame): boolean {
+    const isSame = ({ bytes, endSeconds }: HeardFrame): boolean =>
+      Math.abs(endSeconds - frame.endSeconds) * this.context.symbolRate < SAME_FRAME_SYMBOLS &&
+      Buffer.compare(bytes, frame.bytes) === 0;
+    if (this.recent.some(isSame)) return false;
+    if (this.recent.push(frame) > REMEMBERED_FRAMES) this.recent.shift();
+    return true;
   }
 
   private takeFrame({ bytes, scrambled, repaired, seconds, endSeconds }: HeardFrame): void {

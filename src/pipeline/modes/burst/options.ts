@@ -1,5 +1,5 @@
 import { Type, type Static, type TOptional, type TSchema, type TString } from '@sinclair/typebox';
-import { Choice, Group } from '../../../common/schema.js';
+import { Choice, Group, Hertz } from '../../../common/schema.js';
 import { DETECTORS } from '../../demod/burst/differential-detector.js';
 import { absolutePhaseSchema, type AbsolutePhaseOptions } from '../../sync/absolute-phase-options.js';
 import { MODULATION_NAMES } from './modulations.js';
@@ -143,6 +143,12 @@ export const BurstOptions = Group({
     }),
   }),
   carrier: Group({
+    searchHz: Type.Optional(
+      Hertz({
+        minimum: 0,
+        description: 'How far from the expected place bursts are looked for; else as far as a bad crystal can put them',
+      }),
+    ),
     memorySymbols: Type.Integer({
       minimum: 16,
       maximum: 4096,

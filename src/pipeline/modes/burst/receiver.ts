@@ -68,6 +68,17 @@ export class BurstReceiver implements ModeReceiver {
     const format = new LinkFormat(options);
     const longestSymbols = symbolsSpanned(format.symbolsFor(format.bodyBytes(format.mostPayloadBytes)));
     this.format = format;
+    // A payload of 16-QAM's inner points is so weak that the header stands alone.
+    const leastSymbols =
+      options.modulation === '16qam'
+        ? 0
+        : format.symbolsFor(format.bodyBytes(options.length.bytes ? 1 : options.payloadBytes));
+    context.bursts = {
+      shortestSymbols: preambleSymbols + leastSymbols,
+      longestSymbols: preambleSymbols + longestSymbols,
+      reachHz: CARRIER_REACH * context.symbolRate,
+      searchHz: options.carrier.searchHz,
+    };
     this.stream = new OversampledStream(context, {
       rollOff,
       carrierReach: CARRIER_REACH,

@@ -5,6 +5,7 @@ import type { Hypothesis } from '../../demod/windowed/detector.js';
 import { SOFT_UNIT } from '../../fec/viterbi.js';
 import type { ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
+import { PARITY_BYTES } from './codeblock.js';
 import { orderOf, type CcsdsOptions } from './options.js';
 import type { PathConsumer, SymbolPath } from './symbol-path.js';
 
@@ -17,11 +18,12 @@ const HYPOTHESES: Hypothesis[] = [
   { phaseReach: 5, timing: 'steady', tones: 'kept', equalised: false, followsSteps: true },
 ];
 /** The fourth power is far noisier than the square, so QPSK averages over this many times as many symbols. */
-const QPSK_PATIENCE = 4;
+const QPSK_AVERAGING = 4;
 /** A window should last less than this, for the sake of latency and of the drift within it. */
 const WINDOW_SECONDS = 0.4;
 const LEAST_WINDOW_SYMBOLS = 1024;
 const MOST_WINDOW_SYMBOLS = 1600;
+const STEP_SYMBOLS = 100;
 /** The log of the odds of a clean symbol at Es/N0 0 dB, which is about where the code gives out. */
 const LLR_SCALE = 4;
 const LARGEST_SOFT = 3 * SOFT_UNIT;
@@ -30,7 +32,6 @@ const LARGEST_SOFT = 3 * SOFT_UNIT;
 export class WindowedPath implements SymbolPath {
   readonly laneCount = HYPOTHESES.length;
   private readonly demodulator: WindowedDemodulator;
-  private readonly lanes: Int8Array[];
 
   constructor(
     context: ReceiverContext,
@@ -38,19 +39,26 @@ export class WindowedPath implements SymbolPath {
     private readonly consumer: PathConsumer,
   ) {
     const order = orderOf(options);
-    const patience = order === 4 ? QPSK_PATIENCE : 1;
-    const hypotheses = HYPOTHESES.map((each) => ({ ...each, phaseReach: patience * each.phaseReach }));
+    const averaging = order === 4 ? QPSK_AVERAGING : 1;
+    const hypotheses = HYPOTHESES.map((each) => ({ ...each, phaseReach: averaging * each.phaseReach }));
     const leastWindowSymbols = clamp(
       WINDOW_SECONDS * context.symbolRate,
       LEAST_WINDOW_SYMBOLS,
-      patience * MOST_WINDOW_SYMBOLS,
+      averaging * MOST_WINDOW_SYMBOLS,
     );
-    this.demodulator = new WindowedDemodulator(
-      context,
-      { ...options, order, leastWindowSymbols, hypotheses },
-      { push: (run) => this.quantise(run), end: () => consumer.end() },
-    );
-    this.lanes = hypotheses.map(() => new Int8Array(this.demodulator.mostValues));
+    const frameBits = 8 * (options.frameBytes + PARITY_BYTES * options.interleave);
+    const frameSymbols = (4 * frameBits) / order;
+    const bursts = { shortestSymbols: frameSymbols, longestSymbols: (options.frameSync.backward + 1) * frameSymbols };
+    const stepSymbols = averaging * STEP_SYMBOLS;
+    const settings = { ...options, order, leastWindowSymbols, stepSymbols, mostCarriers: 1, hypotheses, bursts };
+    this.demodulator = new WindowedDemodulator(context, settings, (mostValues) => {
+      const lanes = hypotheses.map(() => new Int8Array(mostValues));
+      return {
+        push: (run) => consumer.push({ ...run, lanes: quantise(run, lanes) }),
+        end: () => consumer.end(),
+        gaveFrames: () => consumer.locked(),
+      };
+    });
   }
 
   process(block: SampleBlock): void {
@@ -80,13 +88,13 @@ export class WindowedPath implements SymbolPath {
   recentPoints(): number[] {
     return this.demodulator.present ? this.demodulator.recentPoints() : [];
   }
+}
 
-  private quantise(run: SoftRun): void {
-    this.lanes.forEach((soft, lane) => {
-      const odds = run.lanes[lane];
-      for (let n = 0; n < run.count; n++)
-        soft[n] = Math.round(clamp((odds[n] * SOFT_UNIT) / LLR_SCALE, -LARGEST_SOFT, LARGEST_SOFT));
-    });
-    this.consumer.push({ ...run, lanes: this.lanes });
-  }
+function quantise(run: SoftRun, lanes: Int8Array[]): Int8Array[] {
+  lanes.forEach((soft, lane) => {
+    const odds = run.lanes[lane];
+    for (let n = 0; n < run.count; n++)
+      soft[n] = Math.round(clamp((odds[n] * SOFT_UNIT) / LLR_SCALE, -LARGEST_SOFT, LARGEST_SOFT));
+  });
+  return lanes;
 }

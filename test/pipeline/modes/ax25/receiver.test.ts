@@ -48,8 +48,9 @@ describe('the AX.25 receiver', () => {
   it('searches around the offset, as far as it is told', () => {
     const far = { ...FAST, sampleRate: 250e3, channel: { esn0Db: 12, carrierOffsetHz: 40e3 } };
     const frames = randomBeacons(2, 20);
-    expect(sendFrames(frames, far).heard).toEqual([]);
-    expectAllHeard(frames, { ...far, offsetHz: 30e3 });
+    const near = { carrier: { searchHz: 12e3 } };
+    expect(sendFrames(frames, { ...far, options: near }).heard).toEqual([]);
+    expectAllHeard(frames, { ...far, options: near, offsetHz: 30e3 });
     expectAllHeard(frames, { ...far, options: { carrier: { searchHz: 45e3 } } });
   });
 
