@@ -1,9 +1,9 @@
-// npm run soak [-- MINUTES [SEED]]: the daemon under faults, on loopback, for twenty minutes unless told otherwise.
+// npm run soak [-- MINUTES [SEED]]: the daemon under faults, on loopback, for 80 minutes unless told otherwise.
 import { runSoak } from '../test/support/soak.js';
 import { SCRATCH, writeSignal } from './support/programs.js';
 import { checkTarget, median, printTable } from './support/table.js';
 
-const [minutes = 20, seed = 1] = process.argv.slice(2).map(Number);
+const [minutes = 80, seed = 1] = process.argv.slice(2).map(Number);
 if (!(minutes > 0 && minutes <= 1440 && Number.isInteger(seed)))
   throw new Error('Give minutes, up to 1440, and a whole seed.');
 
@@ -55,6 +55,14 @@ checkTarget(
   report.damaged === 0 && report.watchersCutOff === 0,
   `${report.damaged} of ${report.checked} packets and frames`,
 );
+// The history takes an hour to fill. A run past that compares its last two stretches; a shorter one, its quarters.
+const lastMinutes = (from: number, to: number, key: string): number =>
+  median(usage.filter((entry) => entry.minutes >= from && entry.minutes < to).map((entry) => entry[key]));
 for (const [name, [, second, , last]] of Object.entries(held))
   checkTarget(`no growth in ${name}`, last <= 1.1 * second + 2, `${second.toFixed(0)} to ${last.toFixed(0)}`);
+if (minutes > 62) {
+  const middle = (60 + minutes) / 2;
+  const [before, after] = [lastMinutes(120 - middle, middle, 'rss'), lastMinutes(middle, Infinity, 'rss')];
+  checkTarget('flat after the hour', after <= 1.02 * before, `${(before / 1e6).toFixed(0)} to ${(after / 1e6).toFixed(0)} MB`);
+}
 checkTarget('a clean exit', report.exitStatus === 0, `status ${report.exitStatus}`);

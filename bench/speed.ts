@@ -183,8 +183,8 @@ console.log(
 );
 if (peerViterbi)
   checkTarget(
-    'Viterbi, twice as fast as GNU Radio',
-    viterbi >= 2 * peerViterbi,
+    'Viterbi, three times as fast as GNU Radio',
+    viterbi >= 3 * peerViterbi,
     `${(viterbi / peerViterbi).toFixed(1)} times`,
   );
 else console.log('To compare with GNU Radio, install the package gnuradio.');

@@ -66,3 +66,12 @@ describe('the library', () => {
     expect(() => decoder.push(new Int8Array(2))).toThrow('has finished');
   });
 });
+
+it('drops the sample that a skip cuts in two, so that those after it are read aright', () => {
+  const samples = createGenerator({ mode: 'ccsds', sampleRate: 400e3, symbolRate: 100e3, format: 'cs16' }).record(1);
+  const decoder = new Decoder({ mode: 'ccsds', sampleRate: 400e3, symbolRate: 100e3, format: 'cs16' });
+  decoder.push(samples.subarray(0, 4001));
+  decoder.skip(100);
+  expect(decoder.push(samples).frames.length).toBeGreaterThanOrEqual(5);
+  expect(decoder.status().signal.esn0Db).toBeGreaterThan(25);
+});

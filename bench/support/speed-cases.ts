@@ -36,9 +36,9 @@ export const CASES: SpeedCase[] = [
     seconds: 20,
     payloadBytesASecond: 32 * 32000 * 2,
     mostCpu: 0.25,
-    peerShare: 1 / 15,
+    peerShare: 1 / 25,
   },
-  { name: 'ISDB-S', ...ISDB_S, channel: { esn0Db: 11, ...ISDB_OFFSETS }, seconds: 10, peerShare: 1 / 10 },
+  { name: 'ISDB-S', ...ISDB_S, channel: { esn0Db: 11, ...ISDB_OFFSETS }, seconds: 10, peerShare: 1 / 15 },
   { name: 'ISDB-S, 7.4 dB', ...ISDB_S, channel: { esn0Db: 7.4, ...ISDB_OFFSETS }, seconds: 5 },
   {
     name: 'burst',

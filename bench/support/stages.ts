@@ -2,12 +2,12 @@ import { Session } from 'node:inspector/promises';
 
 /** A stage, and the files and kernels that belong to it. The first match counts. */
 const STAGES: [string, RegExp][] = [
-  ['input', /pipeline\/receiver\.|input-meter|spectrum-monitor/],
-  ['front end', /mixer|front-end|channelizer|oversampled-stream/],
-  ['acquisition', /acquisition|-search\.|header-fit|power-watch|narrowband\/(detector|carrier-finder|window-spectrum)/],
+  ['input', /receive-chain|input-meter|spectrum-monitor/],
+  ['front end', /mixer|frontend\/|channelizer|oversampled-stream/],
+  ['acquisition', /acquisition|-search\.|header-fit|power-watch|windowed\/(detector|carrier-finder|window-spectrum)/],
   ['clock', /clock-|polyphase|vernier|early-late|symbol-sampler/],
   ['carrier', /carrier/],
-  ['decisions', /burst\/(demodulator|reader|phase-resolver)|narrowband\/|-detector/],
+  ['decisions', /burst\/(demodulator|reader|phase-resolver)|windowed\/|-detector/],
   ['Viterbi', /viterbi/],
   ['Reed-Solomon', /reed-solomon/],
   ['frames', /framer|unpacker|inner-decoder|outer-decoder|assembly\/(dsr|isdb-s-payload)|ccsds\/frame-|hdlc/],
@@ -33,7 +33,7 @@ export async function profileStages(work: () => void): Promise<Map<string, numbe
   const visit = (id: number, callerStage: string): void => {
     const { callFrame, hitCount = 0, children = [] } = byId.get(id)!;
     const where = callFrame.url.startsWith('wasm') ? callFrame.functionName : callFrame.url;
-    const wiring = /\/modes\/[^/]+\/receiver\.|dsp\/demodulator\./.test(where);
+    const wiring = /\/modes\/[^/]+\/receiver\.|tracking\/demodulator\./.test(where);
     const own = wiring ? REST : STAGES.find(([, pattern]) => pattern.test(where))?.[0];
     const stage = callerStage === 'acquisition' ? callerStage : (own ?? callerStage);
     if (

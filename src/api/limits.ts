@@ -16,7 +16,7 @@ export const LIMITS = {
   streamClients: 256,
   connections: 1024,
   /** From one address, in `changeWindowSeconds`. */
-  changes: 50,
+  changes: 200,
   changeWindowSeconds: 5,
   /** To send a request in. */
   requestSeconds: 10,

@@ -59,6 +59,8 @@ export interface Source {
   check?(tuning: Tuning): void;
   /** Throws a UsageError if trying again cannot help. Any other error's message is a sentence with the fix. */
   open(tuning: Tuning): Promise<SourceInfo>;
+  /** Between `open` and `stream`: passes over this many samples. False, with nothing done, where that would mean reading them. */
+  seek?(samples: number): Promise<boolean>;
   /** Resolves at the end of the samples or when stopped, and rejects when the source fails. */
   stream(sink: SampleSink, stop: AbortSignal): Promise<void>;
   /** Changes the frequency and the gain while streaming. */

@@ -142,7 +142,7 @@ export class Feed implements Tap {
 
   async write(bytes: Uint8Array): Promise<void> {
     this.paused = false;
-    if (this.radio.source.kind !== 'radio' && !this.radio.policy.daemon) await this.listener.outputsReady();
+    if (this.radio.source.kind !== 'radio') await this.listener.outputsReady();
     await this.feeder?.write(bytes);
   }
 

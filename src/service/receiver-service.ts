@@ -85,8 +85,10 @@ export class ReceiverService {
     this.feed = new Feed(config, radio, {
       message: (message) => this.distribute(message),
       event: (event) => this.note(event),
-      outputsReady: async () =>
-        void (await Promise.all([this.products, ...outputs].map(async (each) => each?.ready?.()))),
+      outputsReady: async () => {
+        const awaited = radio.policy.daemon ? [this.products] : [this.products, ...outputs];
+        await Promise.all(awaited.map(async (each) => each?.ready?.()));
+      },
     });
     this.timer = setInterval(() => this.tick(), STATUS_INTERVAL_MS).unref();
     this.done = this.feed.done.then(async () => {

@@ -4,7 +4,6 @@ import { modeNamed } from '../../src/pipeline/modes/index.js';
 import { Random } from '../../src/pipeline/transmit/random.js';
 import { createGenerator, optionsOf } from './link.js';
 
-export const SIGNAL_HZ = 435e6;
 const POOL_BYTES = 188 * 1021;
 const TICK_MS = 20;
 
@@ -26,7 +25,7 @@ function endlessInput() {
 }
 
 /** An rtl_tcp server on loopback that sends one mode's signal in real time, and can be made to fail. */
-export async function startRadio({ mode, sampleRate, symbolRate, esn0Db, options = {} }) {
+export async function startRadio({ mode, sampleRate, symbolRate, esn0Db, frequency, options = {} }) {
   const definition = modeNamed(mode);
   const context = {
     symbolRate,
@@ -34,7 +33,7 @@ export async function startRadio({ mode, sampleRate, symbolRate, esn0Db, options
     startMs: Date.now(),
     pictures: [],
     audio: [],
-    files: definition.input.kind === 'bytes' ? [endlessInput()] : [],
+    files: ['isdb-s', 'burst', 'ccsds', 'ax25'].includes(mode) ? [endlessInput()] : [],
   };
   const transmitter = definition.createTransmitter(context, optionsOf(mode, options));
   const { channel, stream } = createGenerator({
@@ -47,7 +46,7 @@ export async function startRadio({ mode, sampleRate, symbolRate, esn0Db, options
     channel: { esn0Db, clockOffsetPpm: 20 },
   });
   const radio = { channel, offsetHz: 0, sending: true, plugged: true, socket: null, port: 0, close: null };
-  let tunedHz = SIGNAL_HZ;
+  let tunedHz = frequency;
 
   const server = createServer((socket) => {
     socket.on('error', () => undefined);
@@ -66,7 +65,7 @@ export async function startRadio({ mode, sampleRate, symbolRate, esn0Db, options
   const timer = setInterval(() => {
     const seconds = Math.min(0.2, (performance.now() - lastMs) / 1000);
     lastMs = performance.now();
-    channel.carrierOffsetHz = SIGNAL_HZ + radio.offsetHz - tunedHz;
+    channel.carrierOffsetHz = frequency + radio.offsetHz - tunedHz;
     stream(
       seconds,
       (block) =>

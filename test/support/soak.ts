@@ -7,24 +7,49 @@ import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocket } from 'ws';
 import { Random } from '../../src/pipeline/transmit/random.js';
-import { SIGNAL_HZ, startRadio, wasSent } from './soak-radio.js';
+import { startRadio, wasSent } from './soak-radio.js';
 
 const LINKS = [
-  { mode: 'dsr', sampleRate: 2.4e6, symbolRate: 1.28e6, esn0Db: 14 },
+  { mode: 'dsr', sampleRate: 1.024e6, symbolRate: 640e3, esn0Db: 14 },
   {
     mode: 'isdb-s',
-    sampleRate: 2.4e6,
-    symbolRate: 1.443e6,
+    sampleRate: 1.024e6,
+    symbolRate: 721.5e3,
     esn0Db: 12,
     options: { transmit: { layers: 'tc8psk-2/3:44,bpsk-1/2:4' } },
   },
   { mode: 'burst', sampleRate: 250e3, symbolRate: 50e3, esn0Db: 15, options: { crc: { kind: 'crc32' } } },
-  { mode: 'ccsds', sampleRate: 2.4e6, symbolRate: 927e3, esn0Db: 3 },
+  { mode: 'ccsds', sampleRate: 1.024e6, symbolRate: 400e3, esn0Db: 3 },
   { mode: 'ax25', sampleRate: 250e3, symbolRate: 9600, esn0Db: 13 },
-];
+  { mode: 'lrpt', sampleRate: 250e3, symbolRate: 72e3, esn0Db: 7, frequency: 137.9e6 },
+  { mode: 'hrit', sampleRate: 300e3, symbolRate: 128e3, esn0Db: 4 },
+  { mode: 'orbcomm', sampleRate: 250e3, symbolRate: 4800, esn0Db: 14, frequency: 137.25e6 },
+].map((link) => ({ frequency: 435e6, ...link }));
 /** Only there to end a run that has failed. */
-const RECOVERY_LIMIT_MS = 30_000;
+const RECOVERY_LIMIT_MS = 60_000;
 const AX25_HEADER_BYTES = 16;
+
+function siteFault(draw) {
+  return async (scene) => {
+    const { channel } = scene.radio;
+    const fault = draw(scene);
+    const before = Object.fromEntries(Object.keys(fault).map((key) => [key, channel[key]]));
+    Object.assign(channel, fault);
+    await sleep(1500);
+    Object.assign(channel, before);
+  };
+}
+
+/** Both Meteors in one polar orbit, half a turn apart, over a station at the pole: the first is overhead now. */
+function stationIn(folder) {
+  const orbits = join(folder, 'orbits.json');
+  const sets = [57166, 59051].map((norad, n) => ({
+    ...{ NORAD_CAT_ID: norad, EPOCH: new Date().toISOString().slice(0, -1), MEAN_MOTION: 14.2, ECCENTRICITY: 1e-4 },
+    ...{ INCLINATION: 98.6, RA_OF_ASC_NODE: 0, ARG_OF_PERICENTER: 0, MEAN_ANOMALY: 80 + 180 * n, BSTAR: 0 },
+  }));
+  writeFileSync(orbits, JSON.stringify(sets));
+  return { latitude: 89, longitude: 0, orbits, directory: join(folder, 'data'), keep: { gigabytes: 0.02 } };
+}
 
 /** Each does its harm, and puts things right again before it resolves. */
 const FAULTS = {
@@ -47,12 +72,17 @@ const FAULTS = {
     await sleep(random.uniform(100, 1500));
     radio.plugged = true;
   },
-  'killed worker': ({ daemon, random }) => daemon.send({ kill: random.below(60) }),
+  sparks: siteFault(() => ({ sparks: { perSecond: 100, lengthSeconds: 50e-6, levelDb: 25 } })),
+  tone: siteFault(({ radio, link, random }) => ({
+    tones: [{ offsetHz: radio.channel.carrierOffsetHz + random.uniform(-0.4, 0.4) * link.symbolRate, levelDb: 3 }],
+  })),
+  echo: siteFault(({ random }) => ({ echo: { delaySymbols: random.uniform(1, 4), levelDb: -12 } })),
+  'killed worker': ({ daemon, random }) => daemon.send({ kill: random.below(840) }),
 };
 
 async function startDaemon(folder, receivers) {
   const path = join(folder, 'soak.yaml');
-  writeFileSync(path, JSON.stringify({ server: { port: 0 }, receivers }));
+  writeFileSync(path, JSON.stringify({ server: { port: 0 }, station: stationIn(folder), receivers }));
   const args = [
     '--import',
     resolve('test/support/soak-probe.js'),
@@ -115,9 +145,8 @@ async function recovery(statuses, after) {
     const passed = ({ fec }) => fec.blocks - fec.failed;
     const down = now.filter(
       (status, n) =>
-        status.state !== 'locked' ||
-        passed(status) <= passed(before[n]) ||
-        status.payloadBytes <= before[n].payloadBytes,
+        status.state !== 'waiting' &&
+        (status.state !== 'locked' || passed(status) <= passed(before[n]) || status.payloadBytes <= before[n].payloadBytes),
     );
     if (down.length === 0) return (performance.now() - startMs) / 1000;
     if (performance.now() - startMs > RECOVERY_LIMIT_MS)
@@ -129,15 +158,17 @@ async function recovery(statuses, after) {
 export async function runSoak({ seconds, seed, folder, extraReceivers = [] }) {
   const random = new Random(seed);
   const radios = await Promise.all(LINKS.map(startRadio));
-  const receivers = LINKS.map(({ mode, sampleRate, symbolRate, options }, n) => ({
+  const receivers = LINKS.map(({ mode, sampleRate, symbolRate, options, frequency }, n) => ({
     id: mode,
     source: `rtl-tcp://127.0.0.1:${radios[n].port}`,
-    frequency: SIGNAL_HZ,
+    frequency,
     mode,
     sampleRate,
     symbolRate,
     options,
   }));
+  // It shares the radio of the other lrpt receiver, which it joins for each pass.
+  receivers.push({ ...receivers.find(({ mode }) => mode === 'lrpt'), id: 'passes', satellite: 'meteor' });
   const report = {
     faults: {},
     checked: 0,
@@ -174,7 +205,7 @@ export async function runSoak({ seconds, seed, folder, extraReceivers = [] }) {
         await recovery(statuses, chosen.join(', ')),
       );
       daemon.send({});
-      report.usage.push((await once(daemon, 'message'))[0]);
+      report.usage.push({ ...(await once(daemon, 'message'))[0], minutes: (seconds - (endMs - performance.now()) / 1000) / 60 });
     }
     report.statuses = await statuses();
   } finally {

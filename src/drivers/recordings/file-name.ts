@@ -36,14 +36,25 @@ export function formatOfExtension(path: string): IqFormat | undefined {
   return EXTENSIONS.get(extname(path).toLowerCase());
 }
 
-/** Nothing where the name gives two different values, since either could be meant. */
-function quantity(name: string, unit: RegExp): number | undefined {
-  const values = new Set<number | null>();
+function quantities(name: string, unit: RegExp): number[] {
+  const values = new Set<number>();
   for (const [, digits, letters] of name.matchAll(QUANTITY)) {
     const match = unit.exec(letters);
-    if (match) values.add(parseHertz(digits + (match[1] ?? match[2]).toUpperCase()));
+    if (match) values.add(parseHertz(digits + (match[1] ?? match[2]).toUpperCase()) ?? NaN);
   }
-  return values.size === 1 ? ([...values][0] ?? undefined) : undefined;
+  return [...values];
+}
+
+/** Nothing where the name gives two different values, since either could be meant. */
+function onlyOf(values: number[]): number | undefined {
+  return values.length === 1 && !Number.isNaN(values[0]) ? values[0] : undefined;
+}
+
+/** A name such as lrpt-72k_200k.cu8 ends in its sample rate, and the lower rate before it is the signal's. */
+function sampleRateOf(name: string): number | undefined {
+  const rates = quantities(name, RATE_UNIT);
+  const endsInHighest = /-[\d.]+k_[\d.]+k\.\w+$/i.test(name) && rates.length === 2 && rates[1] > rates[0];
+  return endsInHighest ? rates[1] : onlyOf(rates);
 }
 
 /** What the names that gqrx, SDR#, SDR++, SatDump, osmocom_fft and rtl_433 give their files tell. */
@@ -55,7 +66,7 @@ export function factsOfName(path: string): Facts {
   const [, frequency, sampleRate] = OSMOCOM.exec(name) ?? GQRX_AUDIO.exec(name) ?? [];
   return {
     encoding: format ? encodingOf(format) : OTHER_EXTENSIONS.find(([pattern]) => pattern.test(name))?.[1],
-    sampleRate: sampleRate ? Number(sampleRate) : quantity(name, RATE_UNIT),
-    frequency: frequency ? Number(frequency) : quantity(name, FREQUENCY_UNIT),
+    sampleRate: sampleRate ? Number(sampleRate) : sampleRateOf(name),
+    frequency: frequency ? Number(frequency) : onlyOf(quantities(name, FREQUENCY_UNIT)),
   };
 }

@@ -79,7 +79,7 @@ export class Recording implements Source {
   kind: 'recording' | 'pipe' = 'recording';
   private readonly name: string;
   private unpacker: Unpacker | null = null;
-  private samples: (Samples & { converter: Converter }) | null = null;
+  private samples: (Samples & { converter: Converter; sampleBytes: number }) | null = null;
   /** Each is told once. Those from before the stream wait for it. */
   private readonly warnings = new Set<string>();
   private sink: SampleSink | null = null;
@@ -103,7 +103,7 @@ export class Recording implements Source {
     const { encoding, rate, centre } = settleAll(context, header, unpacker.named);
     const use = await this.settleChannels(channels, samples, encoding.value, rate.value, context);
     const converter = new Converter(encoding.value, use?.value);
-    this.samples = { ...samples, converter };
+    this.samples = { ...samples, converter, sampleBytes: frameBytes(encoding.value) };
     // A file may still be growing, so one without a header is read to wherever its end is by then.
     const presentBytes = Math.min(header.dataBytes, reader.size ?? Infinity);
     const forms = unpacker.forms.filter((form) => form !== 'WAV');
@@ -124,6 +124,15 @@ export class Recording implements Source {
       totalSamples:
         header.totalSamples ?? (presentBytes < Infinity ? Math.floor(presentBytes / frameBytes(encoding.value)) : null),
     };
+  }
+
+  async seek(count: number): Promise<boolean> {
+    const { samples } = this;
+    if (!samples || !(samples.reader instanceof FileReader) || samples.reader.size === null) return false;
+    const bytes = Math.min(count * samples.sampleBytes, samples.header.dataBytes);
+    await samples.reader.skip(bytes);
+    samples.header = { ...samples.header, dataBytes: samples.header.dataBytes - bytes };
+    return true;
   }
 
   async stream(sink: SampleSink, stop: AbortSignal): Promise<void> {

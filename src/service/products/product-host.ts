@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '../../common/errors.js';
 import { builtFile } from '../../common/package-files.js';
@@ -37,6 +36,7 @@ export class ProductHost {
   elements: readonly Elements[] = [];
   private readonly writer: ProductWriter;
   private thread: Worker | null = null;
+  private answer: (reply: ProductReply | null) => void = () => undefined;
   private sentElements: readonly Elements[] | null = null;
   private waiting: ProductRequest['frames'] = [];
   private arriving: PictureFacts | null = null;
@@ -143,27 +143,34 @@ export class ProductHost {
   }
 
   /** A thread that dies loses the pictures in its hands. The next request starts another. */
-  private async exchange(request: Partial<ProductRequest>): Promise<ProductReply | null> {
-    if (this.closed) return null;
-    const thread = (this.thread ??= new Worker(builtFile('service/products/worker.js'), {
+  private startThread(): Worker {
+    const thread = new Worker(builtFile('service/products/worker.js'), {
       workerData: this.config.mode,
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 6 },
-    }));
+    });
+    let reason = 'it was terminated';
+    thread.on('message', (reply: ProductReply) => this.answer(reply));
+    thread.on('error', (error) => (reason = messageOf(error)));
+    thread.on('exit', () => {
+      [this.thread, this.sentElements, this.arriving] = [null, null, null];
+      const message = `The thread that makes pictures died: ${reason}. It is started again; please report this as a bug.`;
+      if (!this.closed) this.listener.event({ type: 'failed', level: 'error', message });
+      this.answer(null);
+    });
+    return thread;
+  }
+
+  private async exchange(request: Partial<ProductRequest>): Promise<ProductReply | null> {
+    if (this.closed) return null;
     const elements = this.elements === this.sentElements ? undefined : this.elements;
     const seconds = this.waiting.at(0)?.seconds ?? this.seconds;
     this.sentElements = this.elements;
-    thread.postMessage({ frames: [], seconds, flush: false, elements, ...request } satisfies ProductRequest);
-    try {
-      const [reply] = (await once(thread, 'message')) as [ProductReply];
-      await this.take(reply);
-      return reply;
-    } catch (error) {
-      [this.thread, this.sentElements, this.arriving] = [null, null, null];
-      const message = `The thread that makes pictures died: ${messageOf(error)}. It is started again; please report this as a bug.`;
-      this.listener.event({ type: 'failed', level: 'error', message });
-      return null;
-    }
+    this.thread ??= this.startThread();
+    this.thread.postMessage({ frames: [], seconds, flush: false, elements, ...request } satisfies ProductRequest);
+    const reply = await new Promise<ProductReply | null>((resolve) => (this.answer = resolve));
+    if (reply) await this.take(reply);
+    return reply;
   }
 
   private async take({ pictures, files, events, status, arriving }: ProductReply): Promise<void> {

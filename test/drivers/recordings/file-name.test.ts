@@ -20,6 +20,8 @@ it.each([
   ['2m_band_8psk.cs8', 's8', _, _],
   ['x_2,4M_1,024k.cs8', 's8', _, _],
   ['x_50k_250k.cu8', 'u8', _, _],
+  ['lrpt-72k_200k.cu8', 'u8', 200e3, _],
+  ['x-250k_50k.cu8', 'u8', _, _],
   ['x_250k.raw', _, 250e3, _],
 ])('reads the name %s', (name, type, sampleRate, frequency) => {
   expect(factsOfName(name)).toEqual({ encoding: type && { type, channels: 2 }, sampleRate, frequency });
