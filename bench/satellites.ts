@@ -1,14 +1,9 @@
 // The figures of docs/ax25.md and docs/ccsds.md. Run: npm run bench:satellites -- [recordings|loss|noise|load]...
 import { pathToFileURL } from 'node:url';
-import { SOFT_UNIT } from '../src/pipeline/fec/viterbi.js';
-import { Workspace } from '../src/pipeline/kernels/workspace.js';
 import { stuffedBits } from '../src/pipeline/modes/ax25/hdlc.js';
-import { FrameDecoder, LEAD_VALUES, TAIL_VALUES } from '../src/pipeline/modes/ccsds/frame-decoder.js';
-import { readingsOf } from '../src/pipeline/modes/ccsds/readings.js';
-import { CcsdsTransmitter } from '../src/pipeline/modes/ccsds/transmitter.js';
 import { Random } from '../src/pipeline/transmit/random.js';
 import { FIXTURES } from '../test/support/fixtures.js';
-import { createGenerator, createLink, createReceiver, gaussianTail, optionsOf } from '../test/support/link.js';
+import { createGenerator, createLink, createReceiver, gaussianTail } from '../test/support/link.js';
 import {
   decodeAudio,
   HRIT,
@@ -21,6 +16,7 @@ import {
   sendFrames,
   SHORT_FRAMES,
 } from '../test/support/satellites.js';
+import { idealCcsdsLoss } from './support/ideal-ccsds.js';
 
 export interface LossPoint {
   esn0Db: number;
@@ -53,29 +49,12 @@ function measureLoss(settings: object, channel: object, frames: Uint8Array[], es
 }
 
 /** HRIT in 8-bit samples at 2.4 MS/s, 80 kHz and 30 ppm off. Frames lost to acquisition count. */
-export const hritFrameLoss = (levelsDb = [-2, -1.75, -1.5, -1.25, -1, -0.5], count = 1000): LossPoint[] =>
+export const hritFrameLoss = (levelsDb = [-2.2, -2, -1.8, -1.6, -1.4, -1], count = 1000): LossPoint[] =>
   levelsDb.map((esn0Db) => measureLoss(HRIT, HRIT_CHANNEL, randomFrames(count, 892), esn0Db));
 
 /** Frames of 114 bytes at 9,600 sym/s, drifting by 200 Hz/s. */
 export const cubesatFrameLoss = (levelsDb = [-2.5, -2, -1.5, -1], count = 250): LossPoint[] =>
   levelsDb.map((esn0Db) => measureLoss(CUBESAT, PASS_CHANNEL, randomFrames(count, 114), esn0Db));
-
-/** The loss of CCSDS frames (HRIT's by default) with perfect carrier, clock and frame sync, and the same decoders. */
-export function idealCcsdsFrameLoss(esn0Db: number, count = 500, given = {}): number {
-  const options = optionsOf('ccsds', given);
-  const decoder = new FrameDecoder(new Workspace(), options);
-  const transmitter = new CcsdsTransmitter(randomFrames(1, options.frameBytes), options);
-  const [lead, marker, block, tail] = Array.from({ length: 4 }, () => [...(transmitter.next()?.i ?? [])]);
-  const values = [...lead.slice(-LEAD_VALUES), ...marker, ...block, ...tail.slice(0, TAIL_VALUES)];
-  const [random, deviation, [reading]] = [new Random(1), Math.sqrt(0.5 / 10 ** (esn0Db / 10)), readingsOf(options)];
-  const soft = new Int8Array(values.length);
-  let lost = 0;
-  for (let frame = 0; frame < count; frame++) {
-    values.forEach((value, n) => (soft[n] = Math.round(SOFT_UNIT * (value + deviation * random.gaussian()))));
-    lost += Number(decoder.decode(soft, LEAD_VALUES, reading).frame === null);
-  }
-  return lost / count;
-}
 
 /** Bursts of one scrambled frame of 100 bytes at 9,600 sym/s, drifting by 200 Hz/s. */
 export const ax25FrameLoss = (levelsDb = [5, 6, 7, 8, 9], count = 250, options = {}): LossPoint[] =>
@@ -121,11 +100,9 @@ function recordings(): void {
 
 function loss(): void {
   console.log('HRIT');
-  console.table(hritFrameLoss().map((point) => ({ ...point, ideal: idealCcsdsFrameLoss(point.esn0Db) })));
+  console.table(hritFrameLoss().map((point) => ({ ...point, ideal: idealCcsdsLoss(892, 4, point.esn0Db) })));
   console.log('CCSDS at 9,600 sym/s');
-  console.table(
-    cubesatFrameLoss().map((point) => ({ ...point, ideal: idealCcsdsFrameLoss(point.esn0Db, 500, SHORT_FRAMES) })),
-  );
+  console.table(cubesatFrameLoss().map((point) => ({ ...point, ideal: idealCcsdsLoss(114, 1, point.esn0Db) })));
   console.log('AX.25');
   const unrepaired = ax25FrameLoss(undefined, undefined, { repair: { tries: 0 } });
   console.table(

@@ -87,7 +87,7 @@ const PARTS: Record<string, () => void> = {
     report('burst', 'Bursts of 32 bytes: frames lost', 'ideal receiver', 3, 0.1, curves);
   },
   ccsds() {
-    report('ccsds', 'CCSDS: frames lost', 'ideal receiver', 3, 0.01, [
+    report('ccsds', 'CCSDS: frames lost', 'ideal, one pass', 3, 0.01, [
       {
         name: 'HRIT',
         measured: pointsOf(hritFrameLoss()),

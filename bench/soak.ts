@@ -63,6 +63,10 @@ for (const [name, [, second, , last]] of Object.entries(held))
 if (minutes > 62) {
   const middle = (60 + minutes) / 2;
   const [before, after] = [lastMinutes(120 - middle, middle, 'rss'), lastMinutes(middle, Infinity, 'rss')];
-  checkTarget('flat after the hour', after <= 1.02 * before, `${(before / 1e6).toFixed(0)} to ${(after / 1e6).toFixed(0)} MB`);
+  checkTarget(
+    'flat after the hour',
+    after <= 1.02 * before,
+    `${(before / 1e6).toFixed(0)} to ${(after / 1e6).toFixed(0)} MB`,
+  );
 }
 checkTarget('a clean exit', report.exitStatus === 0, `status ${report.exitStatus}`);

@@ -39,7 +39,9 @@ function serveLoop(senders: Sender[], sampleRate: number): ReturnType<typeof ser
 /** The whole daemon on one rtl_tcp connection, once it is warm. */
 async function live(senders: Sender[], sampleRate: number, receivers: object[]) {
   const radio = await serveLoop(senders, sampleRate);
-  const daemon = await startDaemon(receivers.map((receiver, n) => ({ id: `r${n}`, source: radio.source, sampleRate, ...receiver })));
+  const daemon = await startDaemon(
+    receivers.map((receiver, n) => ({ id: `r${n}`, source: radio.source, sampleRate, ...receiver })),
+  );
   const after = async (seconds: number) => {
     let statuses = await daemon.statuses();
     for (; statuses[0].source.samples < seconds * sampleRate; statuses = await daemon.statuses()) await sleep(2000);
@@ -49,7 +51,8 @@ async function live(senders: Sender[], sampleRate: number, receivers: object[]) 
   const megabytes = daemon.peakMegabytes();
   await daemon.stop();
   radio.close();
-  if (senders.length > 0 && last.statuses.some(({ payloadBytes }) => payloadBytes === 0)) throw new Error('A receiver heard nothing.');
+  if (senders.length > 0 && last.statuses.some(({ payloadBytes }) => payloadBytes === 0))
+    throw new Error('A receiver heard nothing.');
   const dropped = last.statuses.reduce((sum, { source }) => sum + source.droppedSamples, 0);
   return { cpu: (last.cpu - first.cpu) / (last.seconds - first.seconds), megabytes, dropped };
 }
@@ -69,13 +72,21 @@ function diskFrames(number: number): Uint8Array[] {
   });
 }
 
-const ratio = (cost: number, base: number): string => `${(cost / base).toFixed(2)} times (${cost.toFixed(4)} and ${base.toFixed(4)} core)`;
+const ratio = (cost: number, base: number): string =>
+  `${(cost / base).toFixed(2)} times (${cost.toFixed(4)} and ${base.toFixed(4)} core)`;
 
 const PARTS: Record<string, () => Promise<void> | void> = {
   async sharing() {
-    const receivers = Array.from({ length: 8 }, (_, n) => ({ mode: 'ax25', symbolRate: 9600, frequency: 435e6 + 250e3 * n }));
+    const receivers = Array.from({ length: 8 }, (_, n) => ({
+      mode: 'ax25',
+      symbolRate: 9600,
+      frequency: 435e6 + 250e3 * n,
+    }));
     const senders = receivers.map((receiver) => ({ ...receiver, esn0Db: 14 }));
-    const [one, eight] = [await live(senders.slice(0, 1), 2.4e6, receivers.slice(0, 1)), await live(senders, 2.4e6, receivers)];
+    const [one, eight] = [
+      await live(senders.slice(0, 1), 2.4e6, receivers.slice(0, 1)),
+      await live(senders, 2.4e6, receivers),
+    ];
     const each = `${((eight.cpu - one.cpu) / 7).toFixed(3)} core and ${((eight.megabytes - one.megabytes) / 7).toFixed(0)} MB`;
     const measured = `${eight.dropped} dropped, ${eight.megabytes.toFixed(0)} MB, ${eight.cpu.toFixed(2)} core; each further one ${each}`;
     checkTarget('eight receivers drop nothing in 300 MB', eight.dropped === 0 && eight.megabytes <= 300, measured);
@@ -84,7 +95,13 @@ const PARTS: Record<string, () => Promise<void> | void> = {
   oqpsk() {
     const [qpsk, oqpsk] = ['qpsk', 'oqpsk'].map((modulation) => {
       const options = { modulation, rollOff: 0.6 };
-      const signal = { mode: 'ccsds', sampleRate: 1.024e6, symbolRate: 72e3, options, channel: { esn0Db: 4, carrierOffsetHz: 2e3 } };
+      const signal = {
+        mode: 'ccsds',
+        sampleRate: 1.024e6,
+        symbolRate: 72e3,
+        options,
+        channel: { esn0Db: 4, carrierOffsetHz: 2e3 },
+      };
       return decodeCpu(writeSignal(signal, 100, 'signal'), signal);
     });
     checkTarget('OQPSK, at most 1.5 times QPSK', oqpsk <= 1.5 * qpsk, ratio(oqpsk, qpsk));
@@ -102,7 +119,9 @@ const PARTS: Record<string, () => Promise<void> | void> = {
   async disks() {
     const disks = [0, 1, 2, 3].map(diskFrames);
     const longest = Math.max(...disks.map(({ length }) => length));
-    const interleaved = Buffer.concat(Array.from({ length: longest }, (_, n) => disks.flatMap((frames) => frames[n] ?? [])).flat());
+    const interleaved = Buffer.concat(
+      Array.from({ length: longest }, (_, n) => disks.flatMap((frames) => frames[n] ?? [])).flat(),
+    );
     const radio = await serveLoop([{ ...HRIT, frequency: 1694.1e6, esn0Db: 3 }], HRIT.sampleRate);
     const daemon = await startDaemon([
       { id: 'disks', source: '-', format: 'vcdu', mode: 'hrit' },
@@ -123,7 +142,11 @@ const PARTS: Record<string, () => Promise<void> | void> = {
     const [megabytes, { droppedSamples }] = [daemon.peakMegabytes(), (await daemon.statuses())[1].source];
     await daemon.stop();
     radio.close();
-    checkTarget('four full disks, and forty, in 400 MB', megabytes <= 400, `${firstMegabytes.toFixed(0)} and ${megabytes.toFixed(0)} MB`);
+    checkTarget(
+      'four full disks, and forty, in 400 MB',
+      megabytes <= 400,
+      `${firstMegabytes.toFixed(0)} and ${megabytes.toFixed(0)} MB`,
+    );
     checkTarget('meanwhile no sample dropped', droppedSamples === 0, `${droppedSamples}`);
     checkTarget('and status within 100 ms', longestMs <= 100, `${longestMs.toFixed(0)} ms at the most`);
   },
@@ -132,11 +155,22 @@ const PARTS: Record<string, () => Promise<void> | void> = {
     const station = [{ satellite: 'meteor' }, { satellite: 'orbcomm' }];
     const senders = [
       { mode: 'lrpt', symbolRate: 72e3, frequency: 137.902e6, esn0Db: 8 },
-      ...[137.25e6, 137.4375e6, 137.7375e6].map((frequency) => ({ mode: 'orbcomm', symbolRate: 4800, frequency, esn0Db: 14 })),
+      ...[137.25e6, 137.4375e6, 137.7375e6].map((frequency) => ({
+        mode: 'orbcomm',
+        symbolRate: 4800,
+        frequency,
+        esn0Db: 14,
+      })),
     ];
-    const hrit = await live([{ ...HRIT, frequency: 1694.1e6, esn0Db: 3 }], HRIT.sampleRate, [{ ...HRIT, frequency: 1694.1e6 }]);
+    const hrit = await live([{ ...HRIT, frequency: 1694.1e6, esn0Db: 3 }], HRIT.sampleRate, [
+      { ...HRIT, frequency: 1694.1e6 },
+    ]);
     const [busy, empty] = [await live(senders, 1.024e6, station), await live([], 1.024e6, station)];
-    checkTarget('Meteor and three Orbcomm channels, at most three times HRIT', busy.cpu <= 3 * hrit.cpu, ratio(busy.cpu, hrit.cpu));
+    checkTarget(
+      'Meteor and three Orbcomm channels, at most three times HRIT',
+      busy.cpu <= 3 * hrit.cpu,
+      ratio(busy.cpu, hrit.cpu),
+    );
     checkTarget('an empty sky, at most twice HRIT', empty.cpu <= 2 * hrit.cpu, ratio(empty.cpu, hrit.cpu));
   },
 };

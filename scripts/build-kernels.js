@@ -34,7 +34,9 @@ const changedAt = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 export async function buildKernels() {
   for (const file of readdirSync(FOLDER).filter((name) => name.endsWith('.ts') && name !== HELPERS)) {
     const output = `dist/kernels/${basename(file, '.ts')}.wasm`;
-    const sources = [`${FOLDER}/${file}`, `${FOLDER}/${HELPERS}`, new URL(import.meta.url)];
+    const imported = readFileSync(`${FOLDER}/${file}`, 'utf8').matchAll(/ from '\.\/(.+)';/g);
+    const names = [file, HELPERS, ...[...imported].map(([, name]) => `${name}.ts`)];
+    const sources = [...names.map((name) => `${FOLDER}/${name}`), new URL(import.meta.url)];
     if (changedAt(output) > Math.max(...sources.map(changedAt))) continue;
     const { default: asc } = await import('assemblyscript/asc');
     const { error, stdout, stderr } = await asc.main([`${FOLDER}/${file}`, '-o', output, ...FLAGS, '-t'], {

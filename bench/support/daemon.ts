@@ -19,8 +19,14 @@ const TICKS_A_SECOND = 100;
 /** Runs `phaselock serve` with these receivers. It reads /proc, so it needs Linux. */
 export async function startDaemon(receivers: object[]): Promise<Daemon> {
   const path = join(SCRATCH, 'station.yaml');
-  writeFileSync(path, JSON.stringify({ server: { port: 0 }, station: { directory: join(SCRATCH, 'data') }, receivers }));
-  const child = spawn(process.execPath, [MAIN, 'serve', '--config', path], { stdio: ['pipe', 'pipe', 'ignore'], timeout: 900_000 });
+  writeFileSync(
+    path,
+    JSON.stringify({ server: { port: 0 }, station: { directory: join(SCRATCH, 'data') }, receivers }),
+  );
+  const child = spawn(process.execPath, [MAIN, 'serve', '--config', path], {
+    stdio: ['pipe', 'pipe', 'ignore'],
+    timeout: 900_000,
+  });
   const [line] = await once(child.stdout, 'data', { signal: AbortSignal.timeout(60_000) });
   const url = /http\S+/.exec(line)![0];
   const proc = (name: string): string => readFileSync(`/proc/${child.pid}/${name}`, 'utf8');

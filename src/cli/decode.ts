@@ -110,7 +110,7 @@ async function run(receiver: ReceiverService, files: FilesOutput, json: boolean,
   if (json) process.stdout.write(`${JSON.stringify(status, null, 2)}\n`);
   else if (found) process.stdout.write(summary(status, files.fileCount));
   if (failure !== null) throw new Error(failure);
-  const { explanation } = receiver.feed;
+  const explanation = found ? '' : await receiver.feed.explain();
   const remarks = [...new Set([...warnings, ...status.warnings])].filter(
     (warning) => found || !explanation.includes(warning),
   );

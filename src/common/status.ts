@@ -3,6 +3,7 @@ import { Aim, Direction, PlannedPass } from './passes.js';
 import { PictureFacts } from './pictures.js';
 import { Choice, Nullable } from './schema.js';
 import { SiteFindings } from './site.js';
+import { SurveyFinding } from './survey.js';
 
 const Count = (description: string): TInteger => Type.Integer({ minimum: 0, description });
 const Measured = (description: string): TUnion<[TNumber, TNull]> => Nullable(Type.Number(), description);
@@ -120,6 +121,8 @@ export type PictureStatus = Static<typeof PictureStatus>;
 export const ReceiverStatus = Type.Object({
   id: Type.String(),
   mode: Type.String(),
+  modeTitle: Type.String({ description: 'The mode as people write it' }),
+  intermittent: Type.Boolean({ description: 'Whether its signal comes and goes, so that searching is no fault' }),
   state: Choice(['starting', 'disconnected', 'waiting', 'searching', 'locked', 'ended', 'failed']),
   error: Nullable(Type.String(), 'A sentence, when disconnected or failed'),
   warnings: Type.Array(Type.String(), { description: 'What is wrong now though reception goes on, a sentence each' }),
@@ -127,6 +130,7 @@ export const ReceiverStatus = Type.Object({
   source: SourceStatus,
   ...SignalStatus.properties,
   site: SiteFindings,
+  survey: Nullable(SurveyFinding, 'What is in the band, as last measured while searching'),
   load: Measured('Seconds of work for a second of signal'),
   payloadBytes: Count('Bytes of payload decoded'),
   worker: Type.Object({

@@ -119,6 +119,8 @@ export interface Mode<Schema extends TObject = TObject> {
   /** Null where the user must give it. */
   defaultSymbolRate: number | null;
   gives: Gives;
+  /** Its senders pass over or fall silent, so that hearing nothing is no fault. */
+  intermittent?: true;
   /** The files that it takes besides samples. */
   reads?: { [Format in StoredFormat]?: StoredForm<Static<Schema>> };
   /** What `generate --input` takes. */

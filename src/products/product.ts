@@ -17,6 +17,7 @@ export interface ProductContext {
 
 /** The picture that is arriving, as far as it has come. */
 export interface Preview {
+  /** With the size that it has as sent, not the raster's. */
   facts: PictureFacts;
   raster: Raster;
 }

@@ -4,6 +4,7 @@ import { BYTES_PER_SAMPLE } from '../common/samples.js';
 import type { ReceiverStatus, SourceStatus } from '../common/status.js';
 import type { ReceiverConfig } from '../config/schema.js';
 import type { SourceInfo } from '../drivers/source.js';
+import { withSurvey } from '../pipeline/measure/search-report.js';
 import type { Placement } from '../pipeline/receive-chain.js';
 import type { DopplerSteering } from './doppler-steering.js';
 import type { Plot, WorkerMessage } from './protocol.js';
@@ -12,6 +13,7 @@ import { checkSampleRate } from './radios/tuning-plan.js';
 import { RingFeeder } from './ring-feeder.js';
 import { SignalState } from './signal-state.js';
 import { storedFormatOf } from './sources.js';
+import { Surveyor } from './survey/surveyor.js';
 import { WorkerHost } from './worker-host.js';
 
 export interface FeedListener {
@@ -23,7 +25,16 @@ export interface FeedListener {
 
 type FeedStatus = Omit<
   ReceiverStatus,
-  'id' | 'mode' | 'symbolRate' | 'payloadBytes' | 'outputs' | 'simulation' | 'satellite' | 'pictures'
+  | 'id'
+  | 'mode'
+  | 'modeTitle'
+  | 'intermittent'
+  | 'symbolRate'
+  | 'payloadBytes'
+  | 'outputs'
+  | 'simulation'
+  | 'satellite'
+  | 'pictures'
 >;
 
 /** After a stop, the worker has this long to read what is left, and as long again to hand it over. */
@@ -37,12 +48,12 @@ export class Feed implements Tap {
   listening = true;
   /** Set before the radio starts, for a receiver whose passes are predicted. */
   doppler: DopplerSteering | null = null;
-  /** What the input looked like, once it has ended. */
-  explanation = '';
 
   private readonly signal = new SignalState();
   private readonly workerHealth: ReceiverStatus['worker'] = { restarts: 0, lastError: null };
   private feeder: RingFeeder | null = null;
+  private surveyor: Surveyor | null = null;
+  private explanation = '';
   private placements: Placement[] = [];
   private plots: Plot[] = [];
   private paused = false;
@@ -91,7 +102,13 @@ export class Feed implements Tap {
       clippedRatio,
     };
     const state = failure !== null ? 'failed' : finished ? 'ended' : live;
-    return { state, error: failure ?? radio.error, source, ...report, worker: { ...this.workerHealth } };
+    const survey = state === 'searching' ? (this.surveyor?.latest ?? null) : null;
+    return { state, error: failure ?? radio.error, source, ...report, survey, worker: { ...this.workerHealth } };
+  }
+
+  /** What is in the input and what to try, for when it has ended and nothing was found. */
+  async explain(): Promise<string> {
+    return withSurvey(this.explanation, (await this.surveyor?.finish()) ?? null);
   }
 
   watch(plots: Plot[]): void {
@@ -101,6 +118,7 @@ export class Feed implements Tap {
 
   async stop(): Promise<void> {
     this.radio.stop();
+    if (this.radio.policy.daemon) this.surveyor?.stop();
     if (!this.worker) return;
     const timeUp = (): Promise<boolean> =>
       Promise.race([this.done.then(() => false), sleep(DRAIN_MS, true, { ref: false })]);
@@ -132,6 +150,7 @@ export class Feed implements Tap {
     this.place();
     const { mode, options, symbolRate } = config;
     const settings = { mode, options, format, sampleRate, symbolRate };
+    if (!stored) this.surveyor = new Surveyor(settings, radio.policy);
     this.worker = new WorkerHost({ settings, stored, placements: this.placements }, this.feeder.ring, {
       message: (message) => this.heard(message),
       died: (reason) => this.workerDied(reason),
@@ -141,6 +160,9 @@ export class Feed implements Tap {
   }
 
   async write(bytes: Uint8Array): Promise<void> {
+    const { lock, sync, placementIndex } = this.signal.current(true);
+    const searching = this.radio.policy.daemon ? !lock.frame : sync.acquisitions === 0;
+    this.surveyor?.feed(bytes, this.placements.at(placementIndex) ?? this.placements[0], searching);
     this.paused = false;
     if (this.radio.source.kind !== 'radio') await this.listener.outputsReady();
     await this.feeder?.write(bytes);

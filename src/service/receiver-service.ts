@@ -9,6 +9,7 @@ import type { ReceiverStatus, SatelliteStatus } from '../common/status.js';
 import { roundTo } from '../common/units.js';
 import type { ReceiverConfig } from '../config/schema.js';
 import { modeNamed } from '../pipeline/modes/index.js';
+import { lookUpSatellite } from '../sky/catalogue.js';
 import type { ProductStore } from './archive/product-folder.js';
 import { EventLog } from './event-log.js';
 import { Feed } from './feed.js';
@@ -46,6 +47,11 @@ const STOP_LIMIT_MS = 1400;
 const PICTURE_STOP_LIMIT_MS = 25_000;
 const STATUS_INTERVAL_MS = 250;
 const STATUSES_A_HISTORY_POINT = 1000 / STATUS_INTERVAL_MS;
+
+function isIntermittent({ mode, satellite }: ReceiverConfig): boolean {
+  const passesOver = satellite !== undefined && lookUpSatellite(satellite).orbit !== 'geostationary';
+  return passesOver || modeNamed(mode).intermittent === true;
+}
 
 /** One receiver as the rest of the program sees it: its status, its records, its outputs, and its controls. */
 export class ReceiverService {
@@ -120,6 +126,8 @@ export class ReceiverService {
     const writing = status.state === 'ended' && products && !this.complete;
     return {
       ...{ id, mode, symbolRate },
+      modeTitle: modeNamed(mode).title,
+      intermittent: isIntermittent(this.config),
       ...status,
       state: writing ? (status.lock.frame ? 'locked' : 'searching') : status.state,
       payload: products ? { ...status.payload, ...products.payload } : status.payload,

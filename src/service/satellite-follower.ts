@@ -55,7 +55,8 @@ export class SatelliteFollower {
 
     const { state, signal, payload, source } = receiver.status();
     const heard = 'satellite' in payload && typeof payload.satellite === 'string' ? payload.satellite : null;
-    const satellite = target.orbit === 'fleet' ? target.name : heard;
+    // Where passes are predicted, the last frames of one must not start another under the name that they give.
+    const satellite = target.orbit === 'fleet' ? target.name : outlook.always ? heard : null;
     const frames = receiver.frames.total;
     this.recorder?.update({ nowMs, locked: state === 'locked', esn0Db: signal.esn0Db, frames, satellite, pass, look });
 

@@ -4,6 +4,7 @@ import { pino } from 'pino';
 import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { startServer } from '../../src/api/server.js';
+import { blankSiteFindings } from '../../src/common/site.js';
 import { blankSignalStatus } from '../../src/common/status.js';
 import { resolveConfig } from '../../src/config/resolve.js';
 import { Station } from '../../src/service/station.js';
@@ -23,7 +24,14 @@ export function stubReceiver(fields = {}) {
     config: { id: 'main' },
     resets: 0,
     fields: { id: 'main', mode: 'dsr', state: 'locked', streams: [AUDIO, TELEVISION], ...fields },
-    status: () => ({ ...blankSignalStatus(), source: { up: true }, worker: {}, outputs: [], ...stub.fields }),
+    status: () => ({
+      ...blankSignalStatus(),
+      site: blankSiteFindings(),
+      source: { up: true },
+      worker: {},
+      outputs: [],
+      ...stub.fields,
+    }),
     reset: () => stub.resets++,
     publish: (topic, data) => emitter.emit(topic, data),
     subscribers: (topic) => emitter.listenerCount(topic),

@@ -105,7 +105,10 @@ describe('a pass', () => {
     expect(stage.preview(700)).toBeNull();
     for (const frame of framesOf(rows(0, 4))) stage.push(frame, 1000);
     stage.advance(1190);
-    expect(stage.preview(700).facts).toMatchObject({ satellite: 'meteor-m2-3', width: 693, height: 8 });
+    expect(stage.preview(700)).toMatchObject({
+      facts: { satellite: 'meteor-m2-3', width: 1568, height: 32 },
+      raster: { width: 693, height: 8 },
+    });
     expect([pictures.length, stage.status().rows]).toEqual([0, 4]);
     stage.advance(1210);
     expect([pictures.length, stage.preview(700)]).toEqual([2, null]);

@@ -6,7 +6,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { openOutput } from '../../src/service/outputs/index.js';
 import { namedPipe } from '../drivers/recordings/forms.js';
 import { eventually, start } from '../support/cli.js';
-import { FIXTURES } from '../support/fixtures.js';
+import { lacks } from '../support/fixtures.js';
 
 const frameOf = (number, length = 892) => Buffer.alloc(length, number);
 const send = (output, bytes) => output.frame({ seconds: 0, bytes, fields: {} });
@@ -46,7 +46,7 @@ describe('the nanomsg output', () => {
     expect([output.notice(), output.status().error]).toEqual([expect.stringContaining('did not keep up'), null]);
   });
 
-  it.skipIf(!FIXTURES)('gives nanocat every frame', async () => {
+  it.skipIf(lacks('nanocat'))('gives nanocat every frame', async () => {
     const output = await publisher();
     const nanocat = start('nanocat', ['--sub', '--connect', `tcp://${output.status().target}`, '--hex']);
     await eventually(() => output.clients.size === 1);

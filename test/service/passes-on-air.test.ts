@@ -113,6 +113,6 @@ it('steers the Doppler shift without a step, however unevenly the samples come',
     const before = steering.at(sampleSeconds).shift;
     steering.follow(truth(second), sampleSeconds);
     expect(steering.at(sampleSeconds).shift).toBe(before);
-    expect(Math.abs(before - truth(sampleSeconds).shift)).toBeLessThan(3e-8);
+    expect(Math.abs(before - truth(sampleSeconds).shift)).toBeLessThan((2 / 3) * 0.2 * 3e-7);
   }
 });

@@ -6,14 +6,14 @@ import { Forecast } from '../../src/sky/forecast.js';
 import { aimsAt, Observer } from '../../src/sky/geometry.js';
 import { orbitLookup } from '../../src/sky/orbit.js';
 import { SkyTrack } from '../../src/sky/passes.js';
-import { FIXTURES } from '../support/fixtures.js';
+import { lacksPython } from '../support/fixtures.js';
 import { elementsOf, EPOCH_MS, skyfieldPasses, tleOf } from '../support/orbits.js';
 
 const at = (latitude, longitude, altitude = 0) => ({ latitude, longitude, altitude });
 const CAMBRIDGE = at(52.2, 0.1, 20);
 const trackOf = (elements, location = CAMBRIDGE) => new SkyTrack('test', elements, new Observer(location));
 
-describe.skipIf(!FIXTURES)('against Skyfield', () => {
+describe.skipIf(lacksPython('skyfield'))('against Skyfield', () => {
   const polar = elementsOf();
   const low = elementsOf({ inclination: 51.6, meanMotion: 15.5, bstar: 0.0003 });
   const elliptical = elementsOf({

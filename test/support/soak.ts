@@ -146,7 +146,9 @@ async function recovery(statuses, after) {
     const down = now.filter(
       (status, n) =>
         status.state !== 'waiting' &&
-        (status.state !== 'locked' || passed(status) <= passed(before[n]) || status.payloadBytes <= before[n].payloadBytes),
+        (status.state !== 'locked' ||
+          passed(status) <= passed(before[n]) ||
+          status.payloadBytes <= before[n].payloadBytes),
     );
     if (down.length === 0) return (performance.now() - startMs) / 1000;
     if (performance.now() - startMs > RECOVERY_LIMIT_MS)
@@ -205,7 +207,10 @@ export async function runSoak({ seconds, seed, folder, extraReceivers = [] }) {
         await recovery(statuses, chosen.join(', ')),
       );
       daemon.send({});
-      report.usage.push({ ...(await once(daemon, 'message'))[0], minutes: (seconds - (endMs - performance.now()) / 1000) / 60 });
+      report.usage.push({
+        ...(await once(daemon, 'message'))[0],
+        minutes: (seconds - (endMs - performance.now()) / 1000) / 60,
+      });
     }
     report.statuses = await statuses();
   } finally {

@@ -2,6 +2,7 @@ import { codeOf, describeFileError, UsageError } from '../../common/errors.js';
 import { RAW_FORMATS, SAMPLE_RATE_LIMITS, type ChannelUse } from '../../common/samples.js';
 import { listOf, printable } from '../../common/text.js';
 import { formatHertz } from '../../common/units.js';
+import { FileReader } from '../byte-reader.js';
 import type { SampleSink, Source, SourceInfo, Tuning } from '../source.js';
 import {
   Converter,

@@ -71,7 +71,8 @@ export class LrptStage implements ProductStage<LrptProducts> {
     const { pass } = this;
     if (!pass) return null;
     const made = previewOf(pass, this.swathOf(pass), mostPixels);
-    return { facts: this.compositeFacts(pass, made), raster: made.raster };
+    const asSent = { width: format.LINE_PIXELS, height: format.ROW_LINES * pass.rowCount };
+    return { facts: { ...this.compositeFacts(pass, made), ...asSent }, raster: made.raster };
   }
 
   private take({ apid, count, data }: SpacePacket): void {

@@ -97,7 +97,7 @@ export class XritStage implements ProductStage<XritProducts> {
       this.miniature = new Miniature(picture, mostPixels);
     }
     const raster = this.miniature.update();
-    return { facts: factsOf(picture, raster), raster };
+    return { facts: factsOf(picture, picture.first), raster };
   }
 
   private open(headers: FileHeaders, stream: number, count: number): FileBody | null {
@@ -171,7 +171,10 @@ export class XritStage implements ProductStage<XritProducts> {
   }
 }
 
-function factsOf({ subject, receivedRatio }: OpenPicture, { width, height }: Raster): PictureFacts {
+function factsOf(
+  { subject, receivedRatio }: OpenPicture,
+  { width, height }: Pick<Raster, 'width' | 'height'>,
+): PictureFacts {
   const { isChart, satellite, channel, region, title, timeMs } = subject;
   const time = new Date(timeMs).toISOString();
   return { kind: isChart ? 'chart' : 'channel', satellite, channel, region, title, time, width, height, receivedRatio };

@@ -3,14 +3,19 @@ import { Check } from '@sinclair/typebox/value';
 import { readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UNFINISHED_FILE, writeFileAtomically } from '../../common/atomic-file.js';
-import { PictureFacts } from '../../common/pictures.js';
+import { PICTURE_KINDS, PictureFacts } from '../../common/pictures.js';
 import { countOf } from '../../common/text.js';
 import { HOUR_MS } from '../../common/time.js';
 import { encodeThumbnail } from './image-codec.js';
 import { idOfPath, removeWithEmptyFolders, type KeptItem } from './kept-item.js';
 import { ProductFolder, type EncodedPicture, type PictureRecord } from './product-folder.js';
 
-const StoredRecord = Type.Object({ version: Type.Integer(), receiver: Type.String(), ...PictureFacts.properties });
+const StoredRecord = Type.Object({
+  version: Type.Integer(),
+  receiver: Type.String(),
+  ...PictureFacts.properties,
+  kind: Type.Union(PICTURE_KINDS.map((kind) => Type.Literal(kind))),
+});
 const THUMBNAILS = '.thumbnails';
 const LARGEST_RECORD_BYTES = 64 * 1024;
 const READS_AT_ONCE = 16;

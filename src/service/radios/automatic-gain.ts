@@ -17,14 +17,14 @@ const LEAST_STEP_DB = 3;
 const LARGEST_STEP_DB = 12;
 const LOWER_AFTER_SECONDS = 3;
 const RAISE_AFTER_SECONDS = 10;
-/** In lock, and for this long after it was lowered, the gain is not raised for a pause in a strong signal. */
+/** In lock, or once it has had to come down, the level must stay low this long: a strong sender may only pause. */
 const SETTLED_SECONDS = 600;
 
 /** Keeps a radio's gain as high as it can go without clipping, and moves it seldom. It is given a reading a second. */
 export class AutomaticGain {
   private highSeconds = 0;
   private lowSeconds = 0;
-  private sinceLoweredSeconds = Infinity;
+  private lowered = false;
   private highestLowDbfs = -Infinity;
 
   constructor(private gainDb = FIRST_GAIN_DB) {}
@@ -36,13 +36,13 @@ export class AutomaticGain {
     this.highSeconds = high ? this.highSeconds + 1 : 0;
     this.lowSeconds = low ? this.lowSeconds + 1 : 0;
     this.highestLowDbfs = low ? Math.max(this.highestLowDbfs, levelDbfs) : -Infinity;
-    this.sinceLoweredSeconds++;
     if (this.highSeconds >= LOWER_AFTER_SECONDS) {
-      this.sinceLoweredSeconds = 0;
+      this.lowered = true;
       return this.step(-Math.max(LEAST_STEP_DB, levelDbfs - TARGET_DBFS), accepts);
     }
-    const wary = locked || this.sinceLoweredSeconds < SETTLED_SECONDS;
+    const wary = locked || this.lowered;
     if (this.lowSeconds < (wary ? SETTLED_SECONDS : RAISE_AFTER_SECONDS)) return null;
+    this.lowered = false;
     return this.step(TARGET_DBFS - this.highestLowDbfs, accepts);
   }
 

@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Converter } from '../../../src/drivers/recordings/encoding.js';
 import { eventually, phaselock, scratchFolder, startPhaselock } from '../../support/cli.js';
-import { FIXTURES } from '../../support/fixtures.js';
+import { lacks } from '../../support/fixtures.js';
 import { createGenerator, decode } from '../../support/link.js';
 import {
   chunk,
@@ -139,7 +139,7 @@ describe('one signal in every form', () => {
     for (const [format, array] of forms) expect(audioOf(format, array).equals(expected), format).toBe(true);
   });
 
-  it.skipIf(!FIXTURES).each(['pcm_s24le', 'pcm_f32le -rf64 always'])(
+  it.skipIf(lacks('ffmpeg')).each(['pcm_s24le', 'pcm_f32le -rf64 always'])(
     'is read as ffmpeg saves it in %s',
     async (codec) => {
       const path = join(scratchFolder(), 'x.wav');

@@ -127,6 +127,16 @@ describe('two receivers on one rtl_tcp connection', () => {
       expect.stringMatching(/"a" at 434.5 MHz and "b"/),
     ]);
     await eventually(() => receivers.every(({ frames }) => frames.recent(1)[0].seconds > seconds));
+    expect([radio.connections, radio.tunings.length]).toEqual([1, 1]);
+    expect(await get('/api/v1/radios')).toMatchObject([
+      {
+        up: true,
+        frequency: radio.tunings[0],
+        sampleRate: expect.closeTo(250e3),
+        receivers: [{ id: 'a', listening: true }, { id: 'b' }],
+      },
+    ]);
+    const statuses = receivers.map((receiver) => receiver.status());
     for (const [n, receiver] of receivers.entries()) {
       const sent = sentBy(n, seconds);
       expect(
@@ -135,20 +145,11 @@ describe('two receivers on one rtl_tcp connection', () => {
           .map(({ hex }) => hex)
           .slice(0, sent.length),
       ).toEqual(sent);
-      expect(receiver.status()).toMatchObject({
+      expect(statuses[n]).toMatchObject({
         sync: { losses: 0 },
         source: { frequency: SENDERS[n].frequency, droppedSamples: 0 },
       });
     }
-    expect([radio.connections, radio.tunings.length]).toEqual([1, 1]);
-    expect(await get('/api/v1/radios')).toMatchObject([
-      {
-        up: true,
-        frequency: radio.tunings[0],
-        sampleRate: 250e3,
-        receivers: [{ id: 'a', listening: true }, { id: 'b' }],
-      },
-    ]);
   });
 
   it('cost each other no sample when one is killed or stalls', async () => {

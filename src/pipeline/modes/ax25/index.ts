@@ -16,6 +16,7 @@ export const ax25: Mode<typeof Ax25Options> = {
   optionsSchema: Ax25Options,
   defaultSymbolRate: null,
   gives: { frames: true },
+  intermittent: true,
   input: { kind: 'bytes', description: 'any file, sent 256 bytes to a frame' },
   simulated: { sampleRate: 48e3, symbolRate: 9600, esn0Db: 12, carrierOffsetHz: 2500 },
   rollOff: ({ rollOff }) => rollOff,

@@ -11,6 +11,7 @@ export const burst: Mode<typeof BurstOptions> = {
   optionsSchema: BurstOptions,
   defaultSymbolRate: null,
   gives: { frames: true },
+  intermittent: true,
   input: { kind: 'bytes', description: 'any file, which is cut into payloads' },
   simulated: { sampleRate: 250e3, symbolRate: 50e3, esn0Db: 15, carrierOffsetHz: 350 },
   rollOff: ({ rollOff }) => rollOff,

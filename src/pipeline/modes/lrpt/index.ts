@@ -28,6 +28,7 @@ export const lrpt: Mode<typeof LrptOptions> = {
   optionsSchema: LrptOptions,
   defaultSymbolRate: PLAIN_SYMBOL_RATE,
   gives: { frames: true, frameFile: caduFile('conventional'), products: (context) => new LrptStage(context) },
+  intermittent: true,
   reads: {
     ...frameFileForms(2),
     soft: {

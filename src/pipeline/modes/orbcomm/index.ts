@@ -27,6 +27,7 @@ export const orbcomm: Mode<typeof OrbcommOptions> = {
   optionsSchema: OrbcommOptions,
   defaultSymbolRate: SYMBOL_RATE,
   gives: { frames: true },
+  intermittent: true,
   input: { kind: 'bytes', description: 'any file, sent 9 bytes to a network packet' },
   simulated: { sampleRate: 48e3, symbolRate: SYMBOL_RATE, esn0Db: 14, carrierOffsetHz: 2500 },
   rollOff: () => ROLL_OFF,
