@@ -5,6 +5,7 @@ import { printable } from '../common/text.js';
 import { DAY_MS, HOUR_MS, isoTime, parseTimeMs } from '../common/time.js';
 import { loadConfig } from '../config/load.js';
 import { readValue } from '../config/read-value.js';
+import type { ReceiverConfig } from '../config/schema.js';
 import { DEFAULT_MIN_ELEVATION, locationOf, MinElevation, type StationConfig } from '../config/station-schema.js';
 import { OrbitStore } from '../service/orbits/orbit-store.js';
 import { lookUpSatellite, type Target } from '../sky/catalogue.js';
@@ -44,18 +45,16 @@ function settingsFrom(flags: Flags): { station: StationConfig; listeners: Listen
     flags.minElevation === undefined
       ? undefined
       : asFlags(() => readValue(MinElevation, flags.minElevation, ['minElevation']));
-  const config: { station?: StationConfig; receivers: { id: string; satellite?: string; minElevation?: number }[] } =
-    flags.config === undefined
-      ? {
-          receivers: [...new Set(names.map((name) => lookUpSatellite(name).name))].map((id) => ({ id, satellite: id })),
-        }
-      : loadConfig(String(flags.config));
-  const listeners = config.receivers.flatMap(({ id, satellite, minElevation = DEFAULT_MIN_ELEVATION }) =>
+  const config = flags.config === undefined ? null : loadConfig(String(flags.config));
+  const receivers: Pick<ReceiverConfig, 'id' | 'satellite' | 'minElevation'>[] =
+    config?.receivers ??
+    [...new Set(names.map((name) => lookUpSatellite(name).name))].map((id) => ({ id, satellite: id }));
+  const listeners = receivers.flatMap(({ id, satellite, minElevation = DEFAULT_MIN_ELEVATION }) =>
     satellite === undefined ? [] : [{ id, target: lookUpSatellite(satellite), minElevation: given ?? minElevation }],
   );
   if (listeners.length === 0)
     throw new UsageError(`No receiver in ${String(flags.config)} names a satellite. Add, say, satellite: meteor.`);
-  return { station: stationFromFlags(flags, config.station), listeners };
+  return { station: stationFromFlags(flags, config?.station), listeners };
 }
 
 function startFrom({ from }: Flags): number {
@@ -100,7 +99,7 @@ function rowOf({ receiver, pass, track }: Prediction): string[] {
 function tableOf(predictions: Prediction[]): string {
   if (predictions.length === 0) return 'No pass is predicted in that time.\n';
   return inColumns([
-    ['DAY (UTC)', 'RISE', 'PEAK', 'SET', 'HEIGHT', 'SATELLITE', 'RECEIVER'],
+    ['DAY (UTC)', 'RISE', 'PEAK', 'SET', 'ELEVATION', 'SATELLITE', 'RECEIVER'],
     ...predictions.map(rowOf),
   ]);
 }

@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import type { Aim } from '../common/passes.js';
 import { listOf } from '../common/text.js';
-import { formatHertz } from '../common/units.js';
 import { loadConfig } from '../config/load.js';
-import { locationOf, type StationConfig } from '../config/station-schema.js';
+import { locationOf } from '../config/station-schema.js';
 import { CATALOGUE, type Target } from '../sky/catalogue.js';
 import { aimsAt } from '../sky/geometry.js';
 import { inColumns } from './columns.js';
@@ -12,7 +11,7 @@ import { addLocationFlag, stationFromFlags } from './station-flags.js';
 
 function rowOf({ name, title, members, frequencies, mode = '' }: Target): string[] {
   const norads = members.map(({ norad }) => norad).join(', ');
-  return [name, norads, listOf(frequencies.map((hertz) => formatHertz(hertz))), mode, title];
+  return [name, norads, `${listOf(frequencies.map((hertz) => hertz / 1e6))} MHz`, mode, title];
 }
 
 function describeAim({ satellite, azimuth, elevation, skew }: Aim): string {
@@ -22,10 +21,8 @@ function describeAim({ satellite, azimuth, elevation, skew }: Aim): string {
 }
 
 function satellites(flags: Flags): void {
-  const config: { receivers: unknown; station?: StationConfig } | null = flags.config
-    ? loadConfig(String(flags.config))
-    : null;
-  const location = locationOf(stationFromFlags(flags, config?.station));
+  const configured = flags.config === undefined ? undefined : loadConfig(String(flags.config)).station;
+  const location = locationOf(stationFromFlags(flags, configured));
   const targets = CATALOGUE.map((target) => ({ ...target, aims: location ? aimsAt(target, location) : [] }));
   if (flags.json) {
     process.stdout.write(`${JSON.stringify(targets, null, 2)}\n`);

@@ -117,6 +117,7 @@ function csvEntries([header, ...rows]: Line[]): Entry[] {
 }
 
 const TLE_COLUMNS = 69;
+const ZERO = '0'.charCodeAt(0);
 /** Its number, and then a catalogue number. A name such as "1 KUNS-PF" does not match. */
 const TLE_LINE = /^[12] +[A-Z]?\d+[A-Z]? /;
 /** In Alpha-5, these stand for the ten thousands from 10 up. */
@@ -126,14 +127,20 @@ function checkTleLine({ place, text }: Line): void {
   if (text.length < TLE_COLUMNS || /\S/.test(text.charAt(TLE_COLUMNS)))
     refuse(place, `a line of a TLE has 69 characters, and this has ${text.length}. Copy it again, with its spaces.`);
   let sum = 0;
-  for (const character of text.slice(0, TLE_COLUMNS - 1)) sum += character === '-' ? 1 : Number(character) || 0;
+  for (let column = 0; column < TLE_COLUMNS - 1; column++) {
+    const digit = text[column] === '-' ? 1 : text.charCodeAt(column) - ZERO;
+    if (digit > 0 && digit <= 9) sum += digit;
+  }
   const given = text[TLE_COLUMNS - 1];
   if (given !== String(sum % 10))
     refuse(place, `the checksum is ${printable(given)}, but the line adds up to ${sum % 10}. Fetch the TLE again.`);
 }
 
+function catalogueNumberIn({ text }: Line): string {
+  return text.slice(2, 7).replace(/^[A-HJ-NP-Z]/, (letter) => String(10 + ALPHA_5.indexOf(letter)));
+}
+
 function tleEntry(first: Line, second: Line): Entry {
-  [first, second].forEach(checkTleLine);
   const [one, two] = [first, second].map(
     ({ text }) =>
       (from: number, to: number) =>
@@ -147,7 +154,7 @@ function tleEntry(first: Line, second: Line): Entry {
   return {
     place: `${first.place} and the next`,
     fields: {
-      NORAD_CAT_ID: one(3, 7).replace(/^[A-HJ-NP-Z]/, (letter) => String(10 + ALPHA_5.indexOf(letter))),
+      NORAD_CAT_ID: catalogueNumberIn(first),
       EPOCH: new Date(Math.round(epochMs)).toISOString(),
       BSTAR: `${one(54, 54)}.${one(55, 59) || 0}e${one(60, 61) || 0}`,
       INCLINATION: two(9, 16),
@@ -160,39 +167,41 @@ function tleEntry(first: Line, second: Line): Entry {
   };
 }
 
-/** Names and comments are passed over: a satellite is known by its number. */
-function tleEntries(lines: Line[]): Entry[] {
-  const data = lines.filter(({ text }) => TLE_LINE.test(text));
+function tleEntries(data: Line[], isWanted: (norad: number) => boolean): Entry[] {
   const entries: Entry[] = [];
   for (let index = 0; index < data.length; index += 2) {
     const [first, second] = [data[index], data.at(index + 1)];
     if (first.text[0] !== '1' || second?.text[0] !== '2')
       refuse(first.place, `line ${first.text[0] === '1' ? 2 : 1} of this TLE is missing. Copy both of its lines.`);
-    entries.push(tleEntry(first, second));
+    [first, second].forEach(checkTleLine);
+    if (isWanted(Number(catalogueNumberIn(first)))) entries.push(tleEntry(first, second));
   }
   return entries;
 }
 
-function entriesIn(text: string, source: string): Entry[] {
-  if (/^\s*(\{|\[\s*[{\]])/.test(text)) return jsonEntries(text, source);
+/** Null for a text without any elements. */
+function entriesIn(text: string, source: string, isWanted: (norad: number) => boolean): Entry[] | null {
+  const wanted = (entries: Entry[]): Entry[] | null =>
+    entries.length > 0 ? entries.filter((entry) => isWanted(noradIn(entry))) : null;
+  if (/^\s*(\{|\[\s*[{\]])/.test(text)) return wanted(jsonEntries(text, source));
   const lines = text
+    .replaceAll('\u00a0', ' ')
     .split(/\r\n?|\n/)
-    .map((line, index) => ({ place: `${source}, line ${index + 1}`, text: line.replaceAll('\u00a0', ' ').trim() }))
+    .map((line, index) => ({ place: `${source}, line ${index + 1}`, text: line.trim() }))
     .filter((line) => line.text !== '' && !line.text.startsWith('#'));
-  return lines.length > 0 && /NORAD_CAT_ID"?,|,"?NORAD_CAT_ID/.test(lines[0].text)
-    ? csvEntries(lines)
-    : tleEntries(lines);
+  if (/NORAD_CAT_ID"?,|,"?NORAD_CAT_ID/.test(lines.at(0)?.text ?? '')) return wanted(csvEntries(lines));
+  // Names are passed over: a satellite is known by its number.
+  const data = lines.filter((line) => TLE_LINE.test(line.text));
+  return data.length > 0 ? tleEntries(data, isWanted) : null;
 }
 
 /** Reads TLE, or OMM in JSON or CSV. `source` names the text in errors. With `norads`, gives those satellites only. */
 export function parseElements(text: string, source: string, norads?: readonly number[]): Elements[] {
-  const entries = entriesIn(text.replaceAll('\uFEFF', ''), source);
-  if (entries.length === 0) {
-    const start = text.trim().slice(0, 40).replace(/\s+/g, ' ');
-    const content = start ? `it starts "${printable(start)}"` : 'it is empty';
-    refuse(source, `there are no orbital elements in it (${content}). Give TLE, or OMM in JSON or CSV.`);
-  }
-  return entries.filter((entry) => norads?.includes(noradIn(entry)) ?? true).map(elementsIn);
+  const entries = entriesIn(text.replaceAll('\uFEFF', ''), source, (norad) => norads?.includes(norad) ?? true);
+  if (entries) return entries.map(elementsIn);
+  const start = text.trim().slice(0, 40).replace(/\s+/g, ' ');
+  const content = start ? `it starts "${printable(start)}"` : 'it is empty';
+  return refuse(source, `there are no orbital elements in it (${content}). Give TLE, or OMM in JSON or CSV.`);
 }
 
 export function readElementsFile(path: string, norads?: readonly number[]): Elements[] {

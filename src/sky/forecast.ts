@@ -4,7 +4,7 @@ import { DAY_MS, HOUR_MS } from '../common/time.js';
 import type { Satellite, Target } from './catalogue.js';
 import { ageInDays, elementsFor, freshnessOf, type Elements } from './elements.js';
 import { Observer, type Location, type Look } from './geometry.js';
-import { stateAt } from './orbit.js';
+import { satelliteJs, stateAt } from './orbit.js';
 import { hasPasses, SkyTrack, type Doppler, type Pass } from './passes.js';
 
 const AHEAD_MS = DAY_MS;
@@ -60,6 +60,8 @@ export class Forecast {
     private readonly minElevation: number,
   ) {
     this.observer = location && new Observer(location);
+    // Now, rather than when an orbit arrives and samples are flowing.
+    if (location && target.orbit === 'low') satelliteJs();
   }
 
   /** New elements are told by `sets` being another array. */

@@ -12,7 +12,7 @@ let library: typeof SatelliteJs | undefined;
 const models = new WeakMap<Elements, SatelliteJs.SatRec>();
 
 /** Loaded at first use: it takes longer to load than most commands take to start, and few of them need it. */
-function satelliteJs(): typeof SatelliteJs {
+export function satelliteJs(): typeof SatelliteJs {
   return (library ??= createRequire(import.meta.url)('satellite.js') as typeof SatelliteJs);
 }
 
