@@ -16,6 +16,10 @@ export const SOFT_UNIT = 12;
 export const RUN_STEPS = 2048;
 const DECISION_BYTES = 8;
 
+// The kernel keeps the even states' metrics first.
+const placeOf = (state: number): number => (state >> 1) | ((state & 1) << 5);
+const stateAt = (place: number): number => ((place & 31) << 1) | (place >> 5);
+
 /** Decodes blocks of the K=7 code (171, 133). A state is the last six inputs, the newest lowest. */
 export class Trellis {
   /** For `advanceSoft`: X and Y of each step in turn. */
@@ -40,7 +44,7 @@ export class Trellis {
 
   /** Null if the encoder's state is not known. */
   start(state: number | null): void {
-    this.paths.fill(state === null ? 0 : 255)[state ?? 0] = 0;
+    this.paths.fill(state === null ? 0 : 255)[placeOf(state ?? 0)] = 0;
     this.steps = 0;
   }
 
@@ -65,7 +69,7 @@ export class Trellis {
    */
   traceBack(endState: number | null): Uint8Array {
     const bytes = this.steps >> 3;
-    this.kernels.traceBack(addressOf(this.decisions), bytes, endState ?? this.paths.indexOf(0), addressOf(this.output));
+    this.kernels.traceBack(addressOf(this.decisions), bytes, endState ?? stateAt(this.paths.indexOf(0)), addressOf(this.output));
     return this.output.subarray(0, bytes);
   }
 

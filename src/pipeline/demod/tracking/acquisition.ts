@@ -34,7 +34,7 @@ const SEARCHED_SYMBOL_RATE = 1.5e6;
 const LEAST_SEARCHED_SHARE = 1 / 6;
 const LONG_REST_TRIES = 2.5;
 /** With this rest between surveys, a signal that comes up is tried as soon as if tries ran back to back. */
-const SURVEY_REST_TRIES = 0.5;
+const SURVEY_REST_TRIES = 0.75;
 /** With the carrier further than this from the filter's centre, in symbol rates, the estimates are made again. */
 const WELL_CENTRED_TURNS = 0.007;
 /** Noise tilts a spectrum by about a quarter of this. */

@@ -2,6 +2,7 @@
 //
 // Symbols come as planar f32 of unit power, and leave as planar i16 on which 1.0 is SYMBOL_SCALE.
 // The loop is two f64: the phase of the next symbol in turns, and the frequency in turns a symbol.
+// Inner loops test at their end, and so take no count of zero: V8 then builds their constants once, not in each turn.
 import {
   addProducts,
   cosineOfTurns,
@@ -41,7 +42,8 @@ export function derotate(i: usize, q: usize, count: i32, phase: f64, frequency: 
     sin = f32x4.mul(sineOfTurns(turns), scale);
   let laterCos = subtractProducts(cos, stepCos, sin, stepSin),
     laterSin = addProducts(cos, stepSin, sin, stepCos);
-  for (let at = 0; at < 2 * count; at += 16, i += 32, q += 32) {
+  let at = 0;
+  do {
     const x = v128.load(i),
       y = v128.load(q),
       laterX = v128.load(i, 16),
@@ -57,7 +59,8 @@ export function derotate(i: usize, q: usize, count: i32, phase: f64, frequency: 
     const nextLaterCos = subtractProducts(laterCos, doubleCos, laterSin, doubleSin);
     laterSin = addProducts(laterCos, doubleSin, laterSin, doubleCos);
     laterCos = nextLaterCos;
-  }
+at += 16; i += 32; q += 32;
+  } while (at < 2 * count);
 }
 
 /** The angle in radians by which `count` symbols (a multiple of 8) lead their soft decisions. */
@@ -65,14 +68,16 @@ function phaseError(i: usize, q: usize, count: i32, quadrature: bool): f64 {
   let across = i32x4.splat(0),
     along = across;
   const useQ = i32x4.splat(quadrature ? -1 : 0);
-  for (let at = 0; at < 2 * count; at += 16) {
+  let at = 0;
+  do {
     const x = v128.load(i + at),
       y = v128.load(q + at);
     const decidedX = decide(x),
       decidedY = v128.and(decide(y), useQ);
     across = i32x4.add(across, i32x4.sub(i32x4.dot_i16x8_s(decidedX, y), i32x4.dot_i16x8_s(decidedY, x)));
     along = i32x4.add(along, i32x4.add(i32x4.dot_i16x8_s(decidedX, x), i32x4.dot_i16x8_s(decidedY, y)));
-  }
+at += 16;
+  } while (at < 2 * count);
   return <f64>sumOfIntegers(across) / max(abs(<f64>sumOfIntegers(along)), 1e3 * count);
 }
 

@@ -13,7 +13,8 @@ const HALF_ROOT_TWO_Q15: i16 = 23170;
 /** The sum of how far symbols lead the nearest of the eight axes. BPSK and QPSK lie on those too. */
 function leadOverAxes(i: usize, q: usize, count: i32): i32 {
   let sum = i16x8.splat(0);
-  for (let at = 0; at < 2 * count; at += 16) {
+  let at = 0;
+  do {
     const x = v128.load(i + at),
       y = v128.load(q + at);
     const sizeX = i16x8.abs(x),
@@ -24,7 +25,8 @@ function leadOverAxes(i: usize, q: usize, count: i32): i32 {
     const folds = v128.xor(i16x8.shr_s(v128.xor(x, y), 15), i16x8.gt_s(sizeY, sizeX));
     const negative = v128.xor(folds, i16x8.gt_s(toAxis, toDiagonal));
     sum = i16x8.add_sat_s(sum, i16x8.sub(v128.xor(i16x8.min_s(toAxis, toDiagonal), negative), negative));
-  }
+at += 16;
+  } while (at < 2 * count);
   return sumOfIntegers(i32x4.extadd_pairwise_i16x8_s(sum));
 }
 

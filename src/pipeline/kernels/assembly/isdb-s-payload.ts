@@ -61,7 +61,8 @@ function highPairs(a: v128, b: v128): v128 {
  */
 export function branchesOf8psk(i: usize, q: usize, count: i32, mirror: i32, branches: usize, planes: usize): void {
   const sign = i16x8.splat(<i16>mirror);
-  for (let n = 0; n < count; n += 16, planes += 2, branches += 64) {
+  let n = 0;
+  do {
     const x = i16x8.shr_s(v128.load(i + 2 * n), 2),
       laterX = i16x8.shr_s(v128.load(i + 2 * n, 16), 2);
     const y = i16x8.mul(i16x8.shr_s(v128.load(q + 2 * n), 2), sign),
@@ -84,7 +85,8 @@ export function branchesOf8psk(i: usize, q: usize, count: i32, mirror: i32, bran
     v128.store(branches, highPairs(lowFirst, lowSecond), 16);
     v128.store(branches, lowPairs(highFirst, highSecond), 32);
     v128.store(branches, highPairs(highFirst, highSecond), 48);
-  }
+n += 16; planes += 2; branches += 64;
+  } while (n < count);
 }
 
 /** Sixteen bytes of the stream, `bits` earlier. Each i16 holds a byte below the one before it. */

@@ -42,9 +42,10 @@ function finishPair(a: v128, b: v128, gain: v128): v128 {
   return f32x4.mul(f32x4.convert_i32x4_s(foldPair(a, b)), gain);
 }
 
-function storeFour(outI: usize, outQ: usize, ab: v128, cd: v128): void {
-  v128.store(outI, lowHalves(ab, cd));
-  v128.store(outQ, highHalves(ab, cd));
+/** V8 issues all loads ahead of a store before any arithmetic, so more outputs at once would spill its registers. */
+function storePair(outI: usize, outQ: usize, pair: v128): void {
+  v128.store64_lane(outI, pair, 0);
+  v128.store64_lane(outQ, pair, 1);
 }
 
 /** The length that the fast modes use, without an inner loop. */
@@ -60,9 +61,9 @@ function filter16(
 ): void {
   for (const end = outI + 4 * count; outI < end; outI += 16, outQ += 16, position += step) {
     const a = sums16(position, toQ, bank);
-    const ab = finishPair(a, sums16((position += step), toQ, bank), gain);
+    storePair(outI, outQ, finishPair(a, sums16((position += step), toQ, bank), gain));
     const c = sums16((position += step), toQ, bank);
-    storeFour(outI, outQ, ab, finishPair(c, sums16((position += step), toQ, bank), gain));
+    storePair(outI + 8, outQ + 8, finishPair(c, sums16((position += step), toQ, bank), gain));
   }
 }
 
@@ -75,12 +76,14 @@ function filterPair(position: u64, step: u64, toQ: usize, bank: usize, rowBytes:
     aQ = aI,
     bI = aI,
     bQ = aI;
-  for (const end = a + rowBytes; a < end; a += 16, b += 16, rowA += 16, rowB += 16) {
+  const end = a + rowBytes;
+  do {
     aI = i32x4.add(aI, dot8(a, rowA));
     aQ = i32x4.add(aQ, dot8(a + toQ, rowA));
     bI = i32x4.add(bI, dot8(b, rowB));
     bQ = i32x4.add(bQ, dot8(b + toQ, rowB));
-  }
+a += 16; b += 16; rowA += 16; rowB += 16;
+  } while (a < end);
   return finishPair(foldPair(aI, aQ), foldPair(bI, bQ), gain);
 }
 
@@ -103,7 +106,9 @@ export function filterAt(
   if (tapCount == 16) return filter16(position, stride, q - i, bank, scale, outI, outQ, count);
   for (let at = 0; at < 4 * count; at += 16, position += 4 * stride) {
     const ab = filterPair(position, stride, q - i, bank, 2 * tapCount, scale);
-    storeFour(outI + at, outQ + at, ab, filterPair(position + 2 * stride, stride, q - i, bank, 2 * tapCount, scale));
+    const cd = filterPair(position + 2 * stride, stride, q - i, bank, 2 * tapCount, scale);
+    v128.store(outI + at, lowHalves(ab, cd));
+    v128.store(outQ + at, highHalves(ab, cd));
   }
 }
 

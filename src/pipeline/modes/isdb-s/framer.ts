@@ -113,9 +113,10 @@ export class Framer {
     }
     const scanned = capture.position - this.headPosition;
     const count = Math.min(LONGEST_RUN, symbols.length - scanned);
+    if (count === 0) return false;
     carrier.peek(scanned, count);
     this.captured = capture.scan(carrier.run, count);
-    return count > 0;
+    return true;
   }
 
   private checkCapture(offset: number): boolean {

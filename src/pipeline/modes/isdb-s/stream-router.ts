@@ -174,6 +174,7 @@ export class StreamRouter {
 
   private deliver({ stream, counters, slots }: Route, { bytes, errors }: Reading): void {
     const { output } = this;
+    const [packetsAddress, outputAddress] = [addressOf(bytes), addressOf(output)];
     let length = 0;
     for (let frame = 0; frame < FRAMES; frame++) {
       for (const slot of slots) {
@@ -182,8 +183,8 @@ export class StreamRouter {
         counters.packets++;
         counters.failed += Number(failed);
         if (failed && this.slotLost[slot]) continue;
-        const from = addressOf(bytes, packet * PACKET_STRIDE);
-        this.memory.copyWithin(addressOf(output, length), from, from + PACKET_BYTES);
+        const from = packetsAddress + packet * PACKET_STRIDE;
+        this.memory.copyWithin(outputAddress + length, from, from + PACKET_BYTES);
         output[length] = SYNC_BYTE;
         if (failed) output[length + 1] |= TRANSPORT_ERROR_BIT;
         length += PACKET_BYTES;
