@@ -11,13 +11,8 @@ import {
   idealAx25FrameLoss,
   type LossPoint,
 } from './satellites.js';
-import {
-  dsrErrorRatio,
-  dsrLockSeconds,
-  idealDsrErrorRatio,
-  isdbLockSeconds,
-  isdbPacketLoss,
-} from './support/broadcast-curves.js';
+import { dsrSampleLoss, dsrLockSeconds, isdbLockSeconds, isdbPacketLoss } from './support/broadcast-curves.js';
+import { idealDsrSampleLoss, idealIsdbPacketLoss } from './support/ideal-broadcast.js';
 import { idealCcsdsLoss } from './support/ideal-ccsds.js';
 import { writePlot, type Curve, type Point } from './support/plot.js';
 import { median, printTable } from './support/table.js';
@@ -63,17 +58,21 @@ const PARTS: Record<string, () => void> = {
   dsr() {
     const curve = {
       name: 'DSR',
-      measured: sampled(steps(4, 1, 10), dsrErrorRatio),
-      theory: sampled(steps(4, 0.25, 37), idealDsrErrorRatio),
+      measured: sampled(steps(6, 1, 7), dsrSampleLoss),
+      theory: sampled(steps(6, 1, 7), idealDsrSampleLoss),
     };
-    report('dsr', 'DSR: raw bit error ratio', 'ideal receiver', 6, 4.8e-3, [curve]);
+    report('dsr', 'DSR: samples that come out wrong', 'ideal receiver', 4, 0.01, [curve]);
   },
   'isdb-s'() {
     const curves = SCHEMES.map((scheme): Curve => {
-      const measured = sampled(steps(scheme.thresholdDb - 0.6, 0.2, 6), (esn0Db) => isdbPacketLoss(scheme, esn0Db));
-      return { name: scheme.name, measured, theory: [[scheme.thresholdDb, 1e-3]] };
+      const levels = steps(scheme.thresholdDb - 0.5, 0.2, 4);
+      return {
+        name: scheme.name,
+        measured: sampled(levels, (esn0Db) => isdbPacketLoss(scheme, esn0Db)),
+        theory: sampled(levels, (esn0Db) => idealIsdbPacketLoss(scheme.name, esn0Db)),
+      };
     });
-    report('isdb-s', 'ISDB-S: packets lost', 'ideal receiver', 5, 1e-3, curves);
+    report('isdb-s', 'ISDB-S: packets lost', 'ideal receiver', 4, 1e-3, curves);
   },
   burst() {
     const curves = Object.keys(WORKING_ESN0_DB).map((name): Curve => {

@@ -1,8 +1,7 @@
 // What each of the sync methods gains, and what its options cost. `npm run bench:burst` has methods 4 and 5.
 import { FRAME_SYMBOLS, SYMBOL_RATE } from '../src/pipeline/modes/isdb-s/format.js';
-import { Random } from '../src/pipeline/transmit/random.js';
-import { createLink } from '../test/support/link.js';
 import { falseCapturesAFrame, phaseTrials, runServiceSync } from '../test/support/sync-trials.js';
+import { frameLocked, secondsUntil } from './support/lock-time.js';
 import { printTable } from './support/table.js';
 
 const FRAME_SECONDS = FRAME_SYMBOLS / SYMBOL_RATE;
@@ -12,20 +11,9 @@ const PHASE_TRIALS = 20_000;
 /** The mean and the longest time from a cold start to frame lock, in frames. */
 function lockFrames(frameSync: object, esn0Db: number): string {
   const options = { frameSync, transmit: { layers: 'tc8psk-2/3:44,bpsk-1/2:4' } };
-  const link = createLink({
-    mode: 'isdb-s',
-    sampleRate: 40e6,
-    options,
-    channel: { esn0Db, carrierOffsetHz: 400e3, clockOffsetPpm: 30 },
-  });
-  const random = new Random(1);
-  const times = Array.from({ length: LOCK_TRIALS }, () => {
-    link.stream(random.uniform(0, FRAME_SECONDS), () => undefined);
-    link.receiver.restart();
-    const start = link.receiver.seconds;
-    while (!link.receiver.status().lock.frame) link.run(FRAME_SECONDS / 8);
-    return (link.receiver.seconds - start) / FRAME_SECONDS;
-  });
+  const channel = { esn0Db, carrierOffsetHz: 400e3, clockOffsetPpm: 30 };
+  const settings = { mode: 'isdb-s', sampleRate: 40e6, options, channel };
+  const times = secondsUntil(frameLocked, settings, FRAME_SECONDS / 8, LOCK_TRIALS).map((time) => time / FRAME_SECONDS);
   return `${(times.reduce((sum, time) => sum + time) / times.length).toFixed(1)} (${Math.max(...times).toFixed(1)})`;
 }
 
