@@ -12,10 +12,13 @@ export const SILENT = { event: () => undefined };
 export function falseCapturesAFrame(frameSync, frames) {
   const capture = new FrameCapture(optionsOf('isdb-s', { frameSync }).frameSync);
   const random = new Random(1);
-  const rail = () => Int16Array.from({ length: FRAME_SYMBOLS }, () => (random.word() >> 20) + (random.word() >> 20));
+  const [i, q] = [new Int16Array(FRAME_SYMBOLS), new Int16Array(FRAME_SYMBOLS)];
+  const fill = (rail) => {
+    for (let n = 0; n < rail.length; n++) rail[n] = (random.word() >> 20) + (random.word() >> 20);
+  };
   let captures = 0;
   for (let frame = 0; frame < frames; frame++) {
-    const [i, q] = [rail(), rail()];
+    [i, q].forEach(fill);
     for (let at; (at = capture.position - frame * FRAME_SYMBOLS) < FRAME_SYMBOLS;) {
       captures += Number(capture.scan({ i: i.subarray(at), q: q.subarray(at) }, FRAME_SYMBOLS - at) !== null);
     }

@@ -69,7 +69,12 @@ export class Trellis {
    */
   traceBack(endState: number | null): Uint8Array {
     const bytes = this.steps >> 3;
-    this.kernels.traceBack(addressOf(this.decisions), bytes, endState ?? stateAt(this.paths.indexOf(0)), addressOf(this.output));
+    this.kernels.traceBack(
+      addressOf(this.decisions),
+      bytes,
+      endState ?? stateAt(this.paths.indexOf(0)),
+      addressOf(this.output),
+    );
     return this.output.subarray(0, bytes);
   }
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { countOnes, packBits, unpackBits } from '../../../src/pipeline/fec/bits.js';
 import { ConvolutionalEncoder } from '../../../src/pipeline/fec/convolutional.js';
-import { SOFT_UNIT, StreamingViterbi } from '../../../src/pipeline/fec/viterbi.js';
+import { SOFT_UNIT, StreamingViterbi, Trellis } from '../../../src/pipeline/fec/viterbi.js';
 import { Workspace } from '../../../src/pipeline/kernels/workspace.js';
 import { Random } from '../../../src/pipeline/transmit/random.js';
 
@@ -39,6 +39,30 @@ describe('the K=7 code', () => {
       },
     );
     fc.assert(property, { seed: 1 });
+  });
+
+  it('traces back a path that fits as well as the best, for any length and any soft bits', () => {
+    const trellis = new Trellis(workspace, 400);
+    const blocks = fc.integer({ min: 1, max: 50 }).chain((bytes) => {
+      const length = 16 * bytes;
+      return fc.tuple(fc.int8Array({ min: -15, max: 15, minLength: length, maxLength: length }), fc.nat(8 * bytes));
+    });
+    const outputsOf = (register) => [0o117, 0o155].map((taps) => countOnes(register & taps) & 1);
+    const property = fc.property(blocks, ([soft, cut]) => {
+      const fitOf = (bits, at = 0) => bits.reduce((sum, bit, n) => sum + (1 - 2 * bit) * soft[at + n], 0);
+      let fits = Array.from({ length: 64 }, (_, state) => (state === 0 ? 0 : -Infinity));
+      for (let at = 0; at < soft.length; at += 2) {
+        const via = (register) => fits[register >> 1] + fitOf(outputsOf(register), at);
+        fits = fits.map((_, state) => Math.max(via(state), via(64 + state)));
+      }
+      trellis.start(0);
+      for (const piece of [soft.subarray(0, 2 * cut), soft.subarray(2 * cut)]) {
+        trellis.soft.set(piece);
+        trellis.advanceSoft(piece.length / 2);
+      }
+      expect(fitOf(encode(trellis.traceBack(null)))).toBe(Math.max(...fits));
+    });
+    fc.assert(property, { seed: 1, numRuns: 30 });
   });
 
   // Published curves for soft decisions have 6e-3 at 2 dB and 4e-4 to 6e-4 at 3 dB. Hard decisions give 3e-2 there.

@@ -59,7 +59,9 @@ export function derotate(i: usize, q: usize, count: i32, phase: f64, frequency: 
     const nextLaterCos = subtractProducts(laterCos, doubleCos, laterSin, doubleSin);
     laterSin = addProducts(laterCos, doubleSin, laterSin, doubleCos);
     laterCos = nextLaterCos;
-at += 16; i += 32; q += 32;
+    at += 16;
+    i += 32;
+    q += 32;
   } while (at < 2 * count);
 }
 
@@ -76,7 +78,7 @@ function phaseError(i: usize, q: usize, count: i32, quadrature: bool): f64 {
       decidedY = v128.and(decide(y), useQ);
     across = i32x4.add(across, i32x4.sub(i32x4.dot_i16x8_s(decidedX, y), i32x4.dot_i16x8_s(decidedY, x)));
     along = i32x4.add(along, i32x4.add(i32x4.dot_i16x8_s(decidedX, x), i32x4.dot_i16x8_s(decidedY, y)));
-at += 16;
+    at += 16;
   } while (at < 2 * count);
   return <f64>sumOfIntegers(across) / max(abs(<f64>sumOfIntegers(along)), 1e3 * count);
 }

@@ -25,7 +25,7 @@ function leadOverAxes(i: usize, q: usize, count: i32): i32 {
     const folds = v128.xor(i16x8.shr_s(v128.xor(x, y), 15), i16x8.gt_s(sizeY, sizeX));
     const negative = v128.xor(folds, i16x8.gt_s(toAxis, toDiagonal));
     sum = i16x8.add_sat_s(sum, i16x8.sub(v128.xor(i16x8.min_s(toAxis, toDiagonal), negative), negative));
-at += 16;
+    at += 16;
   } while (at < 2 * count);
   return sumOfIntegers(i32x4.extadd_pairwise_i16x8_s(sum));
 }

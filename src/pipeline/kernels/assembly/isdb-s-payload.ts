@@ -85,7 +85,9 @@ export function branchesOf8psk(i: usize, q: usize, count: i32, mirror: i32, bran
     v128.store(branches, highPairs(lowFirst, lowSecond), 16);
     v128.store(branches, lowPairs(highFirst, highSecond), 32);
     v128.store(branches, highPairs(highFirst, highSecond), 48);
-n += 16; planes += 2; branches += 64;
+    n += 16;
+    planes += 2;
+    branches += 64;
   } while (n < count);
 }
 

@@ -82,7 +82,10 @@ function filterPair(position: u64, step: u64, toQ: usize, bank: usize, rowBytes:
     aQ = i32x4.add(aQ, dot8(a + toQ, rowA));
     bI = i32x4.add(bI, dot8(b, rowB));
     bQ = i32x4.add(bQ, dot8(b + toQ, rowB));
-a += 16; b += 16; rowA += 16; rowB += 16;
+    a += 16;
+    b += 16;
+    rowA += 16;
+    rowB += 16;
   } while (a < end);
   return finishPair(foldPair(aI, aQ), foldPair(bI, bQ), gain);
 }

@@ -65,40 +65,46 @@ function oddHigh(a: v128, b: v128, c: v128, d: v128, word: v128, decisions: usiz
 
 /** Runs `count` steps from the 64 metrics at `paths`, and leaves the new ones there, with the least at zero. */
 export function advance(branches: usize, count: i32, paths: usize, decisions: usize): void {
-  let a = v128.load(paths), b = v128.load(paths, 16), c = v128.load(paths, 32), d = v128.load(paths, 48);
+  let a = v128.load(paths),
+    b = v128.load(paths, 16),
+    c = v128.load(paths, 32),
+    d = v128.load(paths, 48);
   let e: v128, f: v128, g: v128, h: v128, word: v128;
   for (let left = count; left > 0; left -= STEPS_BETWEEN_NORMALISING) {
     const end = branches + 4 * min(STEPS_BETWEEN_NORMALISING, left);
     // Four steps at a time save a sixth of the instructions.
     for (; branches + 16 <= end; branches += 16, decisions += 32) {
-word = v128.load32_splat(branches, 0);
-e = evenLow(a, b, c, d, word, decisions);
-g = oddLow(a, b, c, d, word, decisions);
-f = evenHigh(a, b, c, d, word, decisions);
-h = oddHigh(a, b, c, d, word, decisions);
-word = v128.load32_splat(branches, 4);
-a = evenLow(e, f, g, h, word, decisions + 8);
-c = oddLow(e, f, g, h, word, decisions + 8);
-b = evenHigh(e, f, g, h, word, decisions + 8);
-d = oddHigh(e, f, g, h, word, decisions + 8);
-word = v128.load32_splat(branches, 8);
-e = evenLow(a, b, c, d, word, decisions + 16);
-g = oddLow(a, b, c, d, word, decisions + 16);
-f = evenHigh(a, b, c, d, word, decisions + 16);
-h = oddHigh(a, b, c, d, word, decisions + 16);
-word = v128.load32_splat(branches, 12);
-a = evenLow(e, f, g, h, word, decisions + 24);
-c = oddLow(e, f, g, h, word, decisions + 24);
-b = evenHigh(e, f, g, h, word, decisions + 24);
-d = oddHigh(e, f, g, h, word, decisions + 24);
+      word = v128.load32_splat(branches, 0);
+      e = evenLow(a, b, c, d, word, decisions);
+      g = oddLow(a, b, c, d, word, decisions);
+      f = evenHigh(a, b, c, d, word, decisions);
+      h = oddHigh(a, b, c, d, word, decisions);
+      word = v128.load32_splat(branches, 4);
+      a = evenLow(e, f, g, h, word, decisions + 8);
+      c = oddLow(e, f, g, h, word, decisions + 8);
+      b = evenHigh(e, f, g, h, word, decisions + 8);
+      d = oddHigh(e, f, g, h, word, decisions + 8);
+      word = v128.load32_splat(branches, 8);
+      e = evenLow(a, b, c, d, word, decisions + 16);
+      g = oddLow(a, b, c, d, word, decisions + 16);
+      f = evenHigh(a, b, c, d, word, decisions + 16);
+      h = oddHigh(a, b, c, d, word, decisions + 16);
+      word = v128.load32_splat(branches, 12);
+      a = evenLow(e, f, g, h, word, decisions + 24);
+      c = oddLow(e, f, g, h, word, decisions + 24);
+      b = evenHigh(e, f, g, h, word, decisions + 24);
+      d = oddHigh(e, f, g, h, word, decisions + 24);
     }
     for (; branches < end; branches += 4, decisions += 8) {
-word = v128.load32_splat(branches, 0);
-e = evenLow(a, b, c, d, word, decisions);
-g = oddLow(a, b, c, d, word, decisions);
-f = evenHigh(a, b, c, d, word, decisions);
-h = oddHigh(a, b, c, d, word, decisions);
-a = e; b = f; c = g; d = h;
+      word = v128.load32_splat(branches, 0);
+      e = evenLow(a, b, c, d, word, decisions);
+      g = oddLow(a, b, c, d, word, decisions);
+      f = evenHigh(a, b, c, d, word, decisions);
+      h = oddHigh(a, b, c, d, word, decisions);
+      a = e;
+      b = f;
+      c = g;
+      d = h;
     }
     const least = smallestOf(a, b, c, d);
     a = i8x16.sub(a, least);
@@ -115,7 +121,7 @@ a = e; b = f; c = g; d = h;
 /** A rotation counts modulo 64, which leaves just the state's place. */
 function stateBefore(state: u32, decisions: usize): u32 {
   const older = state >> 1;
-  return (<u32>rotr<u64>(rotl<u64>(load<u64>(decisions), 5), older | (state << 5)) & 32) | older;
+  return ((<u32>rotr<u64>(rotl<u64>(load<u64>(decisions), 5), older | (state << 5))) & 32) | older;
 }
 
 /** Writes the eight inputs that led to `state`, and returns the state before them. */
@@ -157,6 +163,6 @@ export function branchesOfSoftBits(soft: usize, count: i32, branches: usize): vo
     const costOfZero = i8x16.sub(costOfOne, bits);
     v128.store(branches + 4 * step, sumCosts(lowBytes(costOfZero, costOfOne)));
     v128.store(branches + 4 * step, sumCosts(highBytes(costOfZero, costOfOne)), 16);
-step += 8;
+    step += 8;
   } while (step < count);
 }

@@ -1,13 +1,6 @@
-import {
-  BARKER_BITS,
-  BARKER_WORD,
-  BLOCK_CODE,
-  BLOCKS,
-  FRAME_BITS,
-  HEADER_BITS,
-  PAIR_BITS,
-  SCRAMBLERS,
-} from './format.js';
+import * as format from './format.js';
+
+const { BARKER_BITS, BARKER_WORD, BLOCK_CODE, BLOCKS, FRAME_BITS, HEADER_BITS, PAIR_BITS, SCRAMBLERS } = format;
 
 /** Quarter turns, by bit a and bit b as a number. */
 const STEPS = [0, 1, 3, 2];

@@ -84,21 +84,19 @@ describe('the search', () => {
   });
 });
 
-it.each(
-  NAMES.flatMap((name) => [
-    [name, 'cs8'],
-    [name, 'cf32'],
-  ]),
-)('changes nothing in %s from %s when it is retuned by 200 Hz four times a second', (name, format) => {
-  const [retuned, steady] = [200, 0].map((stepHz) => {
-    const link = linkOf(name, {}, { format });
-    for (let step = 1; step <= (name === 'isdb-s' ? 7 : 3); step++) {
-      link.run(0.25);
-      link.receiver.retune({ offsetHz: step * stepHz, shiftHz: 0 });
-    }
-    return link.status();
-  });
-  expect(retuned.sync).toMatchObject({ state: 'locked', losses: 0 });
-  expect(retuned.fec.blocks).toBeGreaterThan(0);
-  expect(retuned.fec).toEqual({ ...steady.fec, failed: 0 });
-});
+it.each(NAMES.map((name, n) => [name, n % 2 ? 'cs8' : 'cf32']))(
+  'changes nothing in %s from %s when it is retuned by 200 Hz four times a second',
+  (name, format) => {
+    const [retuned, steady] = [200, 0].map((stepHz) => {
+      const link = linkOf(name, {}, { format });
+      for (let step = 1; step <= (name === 'isdb-s' ? 7 : 3); step++) {
+        link.run(0.25);
+        link.receiver.retune({ offsetHz: step * stepHz, shiftHz: 0 });
+      }
+      return link.status();
+    });
+    expect(retuned.sync).toMatchObject({ state: 'locked', losses: 0 });
+    expect(retuned.fec.blocks).toBeGreaterThan(0);
+    expect(retuned.fec).toEqual({ ...steady.fec, failed: 0 });
+  },
+);

@@ -1,7 +1,8 @@
 import { describe, expect, it } from 'vitest';
+import { demoProgrammes } from '../../../../src/pipeline/modes/dsr/demo-programmes.js';
 import { DsrTransmitter } from '../../../../src/pipeline/modes/dsr/transmitter.js';
 import { Random } from '../../../../src/pipeline/transmit/random.js';
-import { createGenerator, createLink, decode, gaussianTail } from '../../../support/link.js';
+import { createGenerator, createLink, createReceiver, decode, gaussianTail } from '../../../support/link.js';
 
 const RATE = 32000;
 
@@ -161,33 +162,41 @@ describe('recovery', () => {
 
 describe('in noise', () => {
   const theory = (esn0Db) => 2 * gaussianTail(Math.sqrt(10 ** (esn0Db / 10)));
-  const statusAt = (esn0Db, seconds, options = {}) => {
-    const link = createLink({
-      mode: 'dsr',
-      sampleRate: 20e6,
-      options,
-      channel: { esn0Db, carrierOffsetHz: 400e3, clockOffsetPpm: 50 },
+  /** Sends one cycle of the service channel over and over, which saves encoding it anew. */
+  let cycle;
+  const repeating = () => {
+    const source = new DsrTransmitter(demoProgrammes(new Random(1)));
+    const copy = ({ i, q }) => ({ i: i.slice(), q: q.slice() });
+    cycle ??= Array.from({ length: 2 + 128 }, () => copy(source.next())).slice(2);
+    let group = 0;
+    return { next: () => cycle[group++ % cycle.length] };
+  };
+  const statusAt = (esn0Db, seconds, ...options) => {
+    const settings = { mode: 'dsr', sampleRate: 16e6 };
+    const channel = { esn0Db, carrierOffsetHz: 300e3, clockOffsetPpm: 50 };
+    const receivers = [{}, ...options].map((each) => createReceiver({ ...settings, options: each }).receiver);
+    createGenerator({ ...settings, transmitter: repeating(), channel }).stream(seconds, (block) => {
+      for (const receiver of receivers) receiver.push(block);
     });
-    link.run(seconds);
-    return link.receiver.status();
+    return receivers.map((receiver) => receiver.status());
   };
 
   it('has raw bit errors within 0.3 dB of theory at 9 dB', () => {
-    const { fec } = statusAt(9, 0.5);
+    const [{ fec }] = statusAt(9, 0.5);
     expect(theory(9)).toBeCloseTo(4.8e-3, 4);
     expect(fec.bitErrorRatio).toBeLessThan(theory(8.7));
     expect(fec.bitErrorRatio).toBeGreaterThan(theory(9.05));
   });
 
   it('holds service sync at 5.4 dB on 8 bits, where 16 do not', () => {
-    const { payload, signal } = statusAt(5.4, 3);
+    const [{ payload, signal }, strict] = statusAt(5.4, 3, { serviceSync: { lockedBits: 16 } });
     expect(payload.serviceSync).toMatchObject({ state: 'locked', comparedBits: 8, acquisitions: 1, losses: 0 });
     expect(Math.abs(signal.esn0Db - 5.4)).toBeLessThan(1);
-    expect(statusAt(5.4, 3, { serviceSync: { lockedBits: 16 } }).payload.serviceSync.losses).toBeGreaterThan(0);
+    expect(strict.payload.serviceSync.losses).toBeGreaterThan(0);
   });
 
   it('holds frame sync at 4.3 dB', () => {
-    const { sync, fec } = statusAt(4.3, 2);
+    const [{ sync, fec }] = statusAt(4.3, 2);
     expect(sync).toMatchObject({ state: 'locked', acquisitions: 1, losses: 0 });
     expect(fec.bitErrorRatio).toBeGreaterThan(0.09);
   });
@@ -208,7 +217,7 @@ describe('in noise', () => {
   );
 
   it('keeps the names from flickering at 6 dB', () => {
-    const link = createLink({ mode: 'dsr', sampleRate: 16e6 });
+    const link = createLink({ mode: 'dsr', sampleRate: 16e6, transmitter: repeating() });
     link.run(1.2);
     link.channel.esn0Db = 6;
     link.run(2.5);
@@ -228,9 +237,11 @@ it('passes the programme bits on', () => {
 });
 
 describe('without DSR', () => {
-  const steady = (pick) => ({
-    next: () => ({ i: Float32Array.from({ length: 4096 }, pick), q: Float32Array.from({ length: 4096 }, pick) }),
-  });
+  const steady = (pick) => {
+    const rail = () => Float32Array.from({ length: 100_003 }, pick);
+    const symbols = { i: rail(), q: rail() };
+    return { next: () => symbols };
+  };
   const random = new Random(2);
   const signal = (settings) => createGenerator({ mode: 'dsr', sampleRate: 20e6, ...settings }).record(0.3);
 
