@@ -21,6 +21,8 @@ const LEAST_BALANCE = 1 / 64;
 /** A line that drifts by this many bins in the window loses 0.5 dB. */
 const HARMLESS_DRIFT_BINS = 1.5;
 const MOST_CHIRPS_EITHER_WAY = 8;
+/** Fewer would miss signals that the code can still read. */
+const LEAST_SYMBOLS = 1024;
 
 /** One of the square's two lines, as a series with a value for each group of symbols. */
 class Line {
@@ -82,23 +84,29 @@ export class OqpskSearch implements SignalSearch {
   private readonly upper: Line;
   private readonly lower: Line;
   private readonly driftsBins: number[];
+  private readonly symbols: number;
 
-  /** `symbols` is a power of two. `mostDrift` is the carrier's, in symbol rates a symbol. */
+  /** `mostSymbols` is a power of two. `mostDrift` is the carrier's, in symbol rates a symbol. */
   constructor(
     workspace: Workspace,
     private readonly filter: PolyphaseFilter,
     private readonly samplesPerSymbol: number,
-    private readonly symbols: number,
+    mostSymbols: number,
     mostDrift: number,
   ) {
+    const spacing = 2 * HARMLESS_DRIFT_BINS;
+    const chirpsFor = (count: number): number => Math.round((2 * mostDrift * count ** 2) / spacing);
+    // A slow signal is looked for in fewer symbols, so that the chirps cover its drift.
+    let symbols = mostSymbols;
+    while (symbols > LEAST_SYMBOLS && chirpsFor(symbols) > MOST_CHIRPS_EITHER_WAY) symbols /= 2;
+    this.symbols = symbols;
     const groups = symbols / GROUP_SYMBOLS;
     this.kernel = workspace.kernels('oqpsk');
     this.scratch = allocateFloats(workspace, 4 * SEGMENT_SYMBOLS);
     this.sums = workspace.allocate(Float32Array, 4 * groups);
     this.upper = new Line(groups, this.sums);
     this.lower = new Line(groups, this.sums.subarray(2));
-    const spacing = 2 * HARMLESS_DRIFT_BINS;
-    const reach = Math.min(MOST_CHIRPS_EITHER_WAY, Math.round((2 * mostDrift * symbols ** 2) / spacing));
+    const reach = Math.min(MOST_CHIRPS_EITHER_WAY, chirpsFor(symbols));
     this.driftsBins = Array.from({ length: 2 * reach + 1 }, (_, n) => (n - reach) * spacing);
   }
 
