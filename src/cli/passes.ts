@@ -3,11 +3,13 @@ import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
 import { printable } from '../common/text.js';
 import { DAY_MS, HOUR_MS, isoTime, parseTimeMs } from '../common/time.js';
-import { loadConfig } from '../config/load.js';
 import { readValue } from '../config/read-value.js';
 import type { ReceiverConfig } from '../config/schema.js';
 import { DEFAULT_MIN_ELEVATION, locationOf, MinElevation, type StationConfig } from '../config/station-schema.js';
 import { OrbitStore } from '../service/orbits/orbit-store.js';
+import { radioTimes } from '../service/radios/radio-times.js';
+import { groupByRadio, type RadioGroup } from '../service/radios/sharing.js';
+import { loadStation } from '../service/station.js';
 import { lookUpSatellite, type Target } from '../sky/catalogue.js';
 import { elementsFor, USABLE_DAYS, type Elements } from '../sky/elements.js';
 import { checkOrbit, membersWithPasses } from '../sky/forecast.js';
@@ -31,13 +33,17 @@ interface Prediction {
   receiver: string;
   pass: Pass;
   track: SkyTrack;
+  /** When it gets the radio, or null if it never does. */
+  listensFromMs: number | null;
 }
 
 function note(message: string): void {
   process.stderr.write(`${message}\n`);
 }
 
-function settingsFrom(flags: Flags): { station: StationConfig; listeners: Listener[] } {
+async function settingsFrom(
+  flags: Flags,
+): Promise<{ station: StationConfig; listeners: Listener[]; radios: RadioGroup[] }> {
   const names = (flags.satellite ?? []) as string[];
   if (names.length > 0 === (flags.config !== undefined))
     throw new UsageError('Give either --config FILE, or --satellite NAME and --location LAT,LON.');
@@ -45,7 +51,7 @@ function settingsFrom(flags: Flags): { station: StationConfig; listeners: Listen
     flags.minElevation === undefined
       ? undefined
       : asFlags(() => readValue(MinElevation, flags.minElevation, ['minElevation']));
-  const config = flags.config === undefined ? null : loadConfig(String(flags.config));
+  const { config, plugged } = flags.config === undefined ? {} : await loadStation(String(flags.config));
   const receivers: Pick<ReceiverConfig, 'id' | 'satellite' | 'minElevation'>[] =
     config?.receivers ??
     [...new Set(names.map((name) => lookUpSatellite(name).name))].map((id) => ({ id, satellite: id }));
@@ -54,7 +60,11 @@ function settingsFrom(flags: Flags): { station: StationConfig; listeners: Listen
   );
   if (listeners.length === 0)
     throw new UsageError(`No receiver in ${String(flags.config)} names a satellite. Add, say, satellite: meteor.`);
-  return { station: stationFromFlags(flags, config?.station), listeners };
+  return {
+    station: stationFromFlags(flags, config?.station),
+    listeners,
+    radios: config ? groupByRadio(config, plugged) : [],
+  };
 }
 
 function startFrom({ from }: Flags): number {
@@ -87,13 +97,19 @@ function tracksOf({ target }: Listener, sets: readonly Elements[], observer: Obs
   });
 }
 
-function rowOf({ receiver, pass, track }: Prediction): string[] {
+function rowOf({ receiver, pass, track, listensFromMs }: Prediction): string[] {
   const [rise, peak, set] = [pass.riseMs, pass.peakMs, pass.setMs].map((timeMs) => {
     const point = COMPASS[Math.round((track.lookAt(timeMs)?.azimuth ?? 0) / 45) % COMPASS.length];
     return `${isoTime(timeMs).slice(11, 19)} ${point}`;
   });
   const elevation = `${pass.peakElevation.toFixed(0).padStart(2)}°`;
-  return [isoTime(pass.riseMs).slice(0, 10), rise, peak, set, elevation, pass.satellite, receiver];
+  const late =
+    listensFromMs === pass.riseMs
+      ? ''
+      : listensFromMs === null
+        ? ' (radio busy)'
+        : ` (from ${isoTime(listensFromMs).slice(11, 19)})`;
+  return [isoTime(pass.riseMs).slice(0, 10), rise, peak, set, elevation, pass.satellite, receiver + late];
 }
 
 function tableOf(predictions: Prediction[]): string {
@@ -105,7 +121,7 @@ function tableOf(predictions: Prediction[]): string {
 }
 
 async function passes(flags: Flags): Promise<void> {
-  const { station, listeners } = settingsFrom(flags);
+  const { station, listeners, radios } = await settingsFrom(flags);
   const location = locationOf(station);
   if (!location)
     throw new UsageError('Passes need a location. Add --location LAT,LON, or latitude and longitude under station.');
@@ -113,16 +129,24 @@ async function passes(flags: Flags): Promise<void> {
   const untilMs = fromMs + asFlags(() => readValue(Hours, flags.hours, ['hours'])) * HOUR_MS;
   const sets = await elementsOf(station, listeners);
   const observer = new Observer(location);
-  const predictions = listeners
+  const predictions: Prediction[] = listeners
     .flatMap((listener) =>
       tracksOf(listener, sets, observer, fromMs).flatMap((track) =>
         track
           .passesBetween(fromMs, untilMs, listener.minElevation)
-          .map((pass) => ({ receiver: listener.id, pass, track })),
+          .map((pass) => ({ receiver: listener.id, pass, track, listensFromMs: pass.riseMs })),
       ),
     )
     .sort((a, b) => a.pass.riseMs - b.pass.riseMs);
-  const planned = predictions.map(({ receiver, pass }) => plannedPass(receiver, pass));
+  for (const radio of radios) {
+    const own = predictions.filter(({ receiver }) => radio.configs.some(({ id }) => id === receiver));
+    const times = radioTimes(radio, (id) => own.flatMap(({ receiver, pass }) => (receiver === id ? pass : [])));
+    for (const prediction of own) prediction.listensFromMs = times.get(prediction.pass) ?? null;
+  }
+  const planned = predictions.map(({ receiver, pass, listensFromMs }) => ({
+    ...plannedPass(receiver, pass),
+    listensFrom: listensFromMs === null ? null : isoTime(listensFromMs),
+  }));
   process.stdout.write(flags.json ? `${JSON.stringify(planned, null, 2)}\n` : tableOf(predictions));
   if (sets.length === 0 && listeners.some(({ target }) => target.orbit === 'low')) process.exitCode = EXIT.failed;
 }

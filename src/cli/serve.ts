@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
-import { demoReceivers } from '../config/demo.js';
+import { demoReceivers, demoStation } from '../config/demo.js';
 import { readValue, SettingError } from '../config/read-value.js';
 import { ServerConfig, type Config, type ReceiverConfig } from '../config/schema.js';
 import type { RadioCounts } from '../service/radios/sharing.js';
@@ -49,7 +49,8 @@ async function configFrom(
   const { config: file, plugged = {} } = typeof path === 'string' ? await loadStation(path) : {};
   const overrides = Object.entries({ host, port, token: process.env.PHASELOCK_TOKEN }).filter(([, value]) => value);
   const server = asFlags(() => readValue(ServerConfig, { ...file?.server, ...Object.fromEntries(overrides) }));
-  const station = stationFromFlags({ location, orbits, directory }, file?.station);
+  const stated = stationFromFlags({ location, orbits, directory }, file?.station);
+  const station = !file && source === undefined && directory === undefined ? demoStation(stated) : stated;
   const receivers = file?.receivers ?? (source === undefined ? demoReceivers() : receiversFrom(source, receiverFlags));
   return { config: { ...file, server, station, receivers }, plugged };
 }

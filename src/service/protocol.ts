@@ -32,6 +32,8 @@ export interface WorkerMessage {
   chunks: StreamChunk[];
   frames: DecodedFrame[];
   events: ReceiverEvent[];
+  /** How far it has read. */
+  seconds?: number;
   report?: InputReport & { load: number | null };
   constellation?: Constellation;
   spectrum?: Spectrum;

@@ -205,7 +205,7 @@ export class ReceiverService {
     this.emitter.emit(topic, ...data);
   }
 
-  private distribute({ chunks, frames, events, constellation, spectrum, paused }: WorkerMessage): void {
+  private distribute({ chunks, frames, events, constellation, spectrum, paused, seconds = 0 }: WorkerMessage): void {
     for (const event of events) this.note(event);
     for (const chunk of chunks) {
       this.payloadBytes += chunk.bytes.length;
@@ -217,7 +217,7 @@ export class ReceiverService {
       for (const output of this.outputs) output.frame?.(frame);
       this.publish('frames', this.frames.add(frameRecord(frame)));
     }
-    this.products?.push(frames);
+    this.products?.push(frames, seconds);
     if (paused) void this.products?.flush();
     if (constellation) this.publish('constellation', constellation);
     if (spectrum) this.publish('spectrum', spectrum);
@@ -234,7 +234,7 @@ export class ReceiverService {
     for (const message of this.warnings.newAmong(status.warnings))
       this.note({ type: 'warning', level: 'warn', message });
     if (++this.ticks % STATUSES_A_HISTORY_POINT === 0) this.history.record(status);
-    this.products?.tick(this.feed.radio.policy.daemon ? this.feed.seconds : null);
+    this.products?.tick();
     this.publish('status', status);
   }
 }

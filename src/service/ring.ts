@@ -1,6 +1,7 @@
 // A ring of records in shared memory, for one writer and one reader. A record is a header, the tuning, and
 // then whole samples.
 // The two positions count bytes modulo 2³², which the capacity divides.
+import { copyBytes } from '../common/copy-bytes.js';
 
 const [WRITTEN, READ, ENDED, CHANGES] = [0, 1, 2, 3];
 const CONTROL_BYTES = 16;
@@ -19,7 +20,7 @@ export interface SampleRecord {
   bytes: Uint8Array;
 }
 
-/** Samples stay aligned, which makes copies of shared memory several times faster. */
+/** Headers and samples stay aligned. */
 function padded(length: number): number {
   return HEADER_BYTES * Math.ceil(length / HEADER_BYTES);
 }
@@ -63,7 +64,7 @@ export class SampleRing {
     view.setUint16(at + 12, tuning.length, true);
     view.setUint16(at + 14, Number(afterBreak), true);
     data.set(tuning, at + HEADER_BYTES);
-    data.set(bytes, at + HEADER_BYTES + padded(tuning.length));
+    copyBytes(bytes, data, at + HEADER_BYTES + padded(tuning.length));
     Atomics.add(control, WRITTEN, skipped + size);
     this.wakeReader();
     return true;

@@ -95,7 +95,9 @@ class ReceiverThread {
 
   private post(extra: Partial<WorkerMessage>): void {
     const { message, memory } = this.batch.take();
-    this.port.postMessage({ ...message, ...extra }, [memory]);
+    this.port.postMessage({ ...message, seconds: this.nextSample / this.setup.settings.sampleRate, ...extra }, [
+      memory,
+    ]);
     this.postedMs = performance.now();
   }
 }

@@ -7,7 +7,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import { PlannedPass } from '../../src/common/passes.js';
 import { DAY_MS } from '../../src/common/time.js';
 import { phaselock, scratchFolder } from '../support/cli.js';
-import { FIXTURES } from '../support/fixtures.js';
+import { lacksPython } from '../support/fixtures.js';
 import { elementsOf, EPOCH_MS, jsonOf, skyfieldPasses, tleOf } from '../support/orbits.js';
 
 const TLE = tleOf(elementsOf());
@@ -20,7 +20,7 @@ function folderWith(files) {
   return { cwd };
 }
 
-it.skipIf(!FIXTURES)("gives a configuration's passes at its minElevation, as Skyfield does", async () => {
+it.skipIf(lacksPython('skyfield'))("gives a configuration's passes at its minElevation, as Skyfield does", async () => {
   const yaml = `station: { latitude: -33.9, longitude: -70.7, altitude: 600, orbits: orbits.tle }
 receivers:
   - { id: weather, source: rtl-sdr, satellite: meteor-m2-3, minElevation: 10 }
@@ -38,6 +38,23 @@ receivers:
   expect(passes.map(({ rise, set }) => [Date.parse(rise), Date.parse(set)])).toEqual(
     expected.map(({ rise, set }) => [expect.closeTo(rise.timeMs, -3), expect.closeTo(set.timeMs, -3)]),
   );
+});
+
+it('says from when each pass has a radio that two bands share', async () => {
+  const sets = [elementsOf(), { ...elementsOf(), norad: 43132, meanAnomaly: elementsOf().meanAnomaly - 25 }];
+  const yaml = `station: { latitude: 70, longitude: 20, orbits: orbits.tle }
+receivers:
+  - { id: weather, source: rtl-sdr, satellite: meteor-m2-3 }
+  - { id: cubesat, source: rtl-sdr, satellite: 43132, frequency: 435.5M, mode: ax25, symbolRate: 1200 }`;
+  const folder = folderWith({ 'station.yaml': yaml, 'orbits.tle': sets.flatMap((set) => tleOf(set)).join('\n') });
+  const passes = JSON.parse(
+    (await phaselock(['passes', '--config', 'station.yaml', ...FROM, '--json'], folder)).stdout,
+  );
+  // The second is seven minutes behind, so it rises while the first is up, and gets what is left.
+  const late = passes.filter(({ listensFrom, rise }) => listensFrom !== null && listensFrom !== rise);
+  expect(late.length).toBeGreaterThan(3);
+  for (const { listensFrom, receiver } of late)
+    expect(passes.find((other) => other.receiver !== receiver && other.set === listensFrom)).toBeDefined();
 });
 
 it('prints a table from orbits that it downloads once, and says what it cannot predict', async () => {

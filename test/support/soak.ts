@@ -91,7 +91,13 @@ async function startDaemon(folder, receivers) {
     '--config',
     path,
   ];
-  const daemon = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'ignore', 'ipc'] });
+  const daemon = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'pipe', 'ipc'] });
+  let lastWords = '';
+  daemon.stderr.on('data', (text) => (lastWords = (lastWords + text).slice(-1000)));
+  daemon.on(
+    'exit',
+    (status, signal) => status !== 0 && console.error(`The daemon ended (${status ?? signal}): ${lastWords}`),
+  );
   const [line] = await once(daemon.stdout, 'data', { signal: AbortSignal.timeout(60_000) });
   return { daemon, url: new URL(/http\S+/.exec(line)[0]) };
 }

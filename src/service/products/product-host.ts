@@ -26,6 +26,8 @@ const FRAMES_A_REQUEST = 256;
 const MOST_WAITING_FRAMES = 16_384;
 const PREVIEW_PIXELS = 800;
 const PREVIEW_LIFE_MS = 900;
+/** When the samples stop, so does the stage's time. The picture in hand then waits this long for them. */
+const LONGEST_STALL_MS = 200_000;
 const RETRY_MS = 2000;
 
 /** Runs a mode's product stage in a thread of its own, and writes what it gives. It never holds up samples. */
@@ -45,6 +47,7 @@ export class ProductHost {
   private overrun = false;
   private closed = false;
   private seconds = 0;
+  private advancedMs = 0;
   private retriedMs = 0;
   private lastPreview: { png: Promise<Buffer | null>; askedMs: number } | null = null;
 
@@ -74,17 +77,21 @@ export class ProductHost {
     return { ...this.writer.totals, arriving: this.arriving };
   }
 
-  push(frames: ProductRequest['frames']): void {
+  /** `seconds` is how far the receiver has read. */
+  push(frames: ProductRequest['frames'], seconds: number): void {
+    if (seconds > this.seconds) [this.seconds, this.advancedMs] = [seconds, performance.now()];
     if (frames.length === 0) return;
     this.overrun = this.waiting.length > MOST_WAITING_FRAMES;
     if (!this.overrun) this.waiting.push(...frames.map(({ seconds, bytes }) => ({ seconds, bytes })));
-    this.seconds = Math.max(this.seconds, frames[frames.length - 1].seconds);
     if (this.waiting.length >= FRAMES_A_REQUEST) this.send();
   }
 
-  /** For a few times a second. Without a live source, time passes only with the frames. */
-  tick(liveSeconds: number | null): void {
-    this.seconds = Math.max(this.seconds, liveSeconds ?? 0);
+  /** For a few times a second. */
+  tick(): void {
+    if (this.arriving && performance.now() - this.advancedMs > LONGEST_STALL_MS) {
+      this.advancedMs = performance.now();
+      void this.flush();
+    }
     if (this.waiting.length > 0 || this.arriving) this.send();
     if (this.writer.error === null || performance.now() - this.retriedMs < RETRY_MS) return;
     this.retriedMs = performance.now();

@@ -174,7 +174,7 @@ describe('two receivers on one rtl_tcp connection', () => {
     await eventually(() => other.status().sync.acquisitions === 2 && other.frames.total > frames + 5);
     expect(radio.tunings).toHaveLength(2);
     expect(Math.abs(other.status().signal.carrierOffsetHz)).toBeLessThan(20);
-    expect(moved.status().state).toBe('searching');
+    await eventually(() => moved.status().state === 'searching');
   });
 });
 
