@@ -26,6 +26,7 @@ export interface ReedSolomonCode {
 
 const REGISTER_BYTES = 32;
 const LONGEST_WORD = 256;
+const NO_ERASURES = new Uint8Array(0);
 
 /** Encodes and corrects words of up to 255 bytes, data first. A shorter word is of the shortened code. */
 export class ReedSolomon {
@@ -69,7 +70,7 @@ export class ReedSolomon {
       256,
       (n, j) => field.powers[(rootStep * (firstRoot + j) * (parityBytes - 1 - n)) % 255],
     );
-    this.placeRows = table(parityBytes / 2 + 1, 256, (k, place) => field.powers[(254 * rootStep * k * place) % 255]);
+    this.placeRows = table(parityBytes + 1, 256, (k, place) => field.powers[(254 * rootStep * k * place) % 255]);
     [this.data, this.values, this.places] = [bytes(LONGEST_WORD), bytes(LONGEST_WORD), bytes(LONGEST_WORD)];
     [this.register, this.syndromes, this.locator] = [
       bytes(REGISTER_BYTES),
@@ -86,8 +87,11 @@ export class ReedSolomon {
     word.set(this.register.subarray(0, this.code.parityBytes), dataBytes);
   }
 
-  /** Repairs the word in place, and returns how many bytes were wrong; or leaves it alone and returns −1. */
-  correct(word: Uint8Array): number {
+  /**
+   * Repairs the word in place, and returns how many bytes were wrong; or leaves it alone and returns −1.
+   * `erasures` are the indices of bytes in doubt, all different. Each uses up one parity byte, and any other error two.
+   */
+  correct(word: Uint8Array, erasures: Uint8Array = NO_ERASURES): number {
     const { register, values } = this;
     const { parityBytes } = this.code;
     const dataBytes = this.computeParity(word);
@@ -98,13 +102,12 @@ export class ReedSolomon {
 
     // The word and its remainder agree at the generator's roots, and the remainder is far shorter.
     this.combine(register, parityBytes, this.syndromeRows, parityBytes, this.syndromes);
-    const errors = this.findLocator();
-    if (2 * errors > parityBytes) return -1;
+    const errors = this.findLocator(erasures, word.length);
+    if (2 * errors - erasures.length > parityBytes) return -1;
     // Chien's search: the locator must have all its roots within the word.
     this.combine(this.locator, errors + 1, this.placeRows, word.length, values);
     if (this.kernels.findZeros(addressOf(values), word.length, addressOf(this.places)) !== errors) return -1;
-    this.repair(word, errors);
-    return errors;
+    return this.repair(word, errors);
   }
 
   /** Returns the length of the data. */
@@ -122,26 +125,35 @@ export class ReedSolomon {
     return dataBytes;
   }
 
-  /** Berlekamp and Massey: the shortest shift register that makes the syndromes. Returns its length. */
-  private findLocator(): number {
+  /**
+   * Berlekamp and Massey: the shortest shift register that makes the syndromes, grown from the locator of the erasures.
+   * Returns its length.
+   */
+  private findLocator(erasures: Uint8Array, wordBytes: number): number {
     const { locator, earlier, spare, syndromes, field } = this;
-    const { parityBytes } = this.code;
-    locator.fill(0)[0] = earlier[0] = 1;
-    let [length, earlierLength, lag, earlierMiss] = [0, 0, 1, 1];
-    for (let n = 0; n < parityBytes; n++, lag++) {
-      let miss = syndromes[n];
-      for (let k = 1; k <= length; k++) miss ^= field.multiply(locator[k], syndromes[n - k]);
-      if (miss === 0) continue;
-      const grows = 2 * length <= n;
+    const { parityBytes, rootStep } = this.code;
+    const erased = erasures.length;
+    locator.fill(0)[0] = 1;
+    for (let n = 0; n < erased; n++) {
+      const place = field.powers[(rootStep * (wordBytes - 1 - erasures[n])) % 255];
+      for (let k = n + 1; k > 0; k--) locator[k] ^= field.multiply(locator[k - 1], place);
+    }
+    for (let k = 0; k <= erased; k++) earlier[k] = locator[k];
+    let [length, earlierLength, lag, earlierDiscrepancy] = [erased, erased, 1, 1];
+    for (let n = erased; n < parityBytes; n++, lag++) {
+      let discrepancy = syndromes[n];
+      for (let k = 1; k <= length; k++) discrepancy ^= field.multiply(locator[k], syndromes[n - k]);
+      if (discrepancy === 0) continue;
+      const grows = 2 * length <= n + erased;
       if (grows) for (let k = 0; k <= length; k++) spare[k] = locator[k];
-      const factor = field.divide(miss, earlierMiss);
+      const factor = field.divide(discrepancy, earlierDiscrepancy);
       for (let k = 0; k <= earlierLength; k++) locator[k + lag] ^= field.multiply(factor, earlier[k]);
       if (!grows) continue;
       for (let k = 0; k <= length; k++) earlier[k] = spare[k];
       earlierLength = length;
-      length = n + 1 - length;
+      length = n + 1 + erased - length;
       lag = 0;
-      earlierMiss = miss;
+      earlierDiscrepancy = discrepancy;
     }
     return length;
   }
@@ -157,14 +169,15 @@ export class ReedSolomon {
     );
   }
 
-  /** Forney's formula: an error at X is X^(1 − firstRoot) · Ω(1/X) / Λ′(1/X). */
-  private repair(word: Uint8Array, errors: number): void {
+  /** Forney's formula: an error at X is X^(1 − firstRoot) · Ω(1/X) / Λ′(1/X). Returns how many are not zero. */
+  private repair(word: Uint8Array, errors: number): number {
     const { locator, syndromes, field, spare: evaluator, earlier: derivative } = this;
     for (let n = 0; n < errors; n++) {
       evaluator[n] = 0;
       for (let k = 0; k <= n; k++) evaluator[n] ^= field.multiply(locator[k], syndromes[n - k]);
       derivative[n] = n % 2 === 0 ? locator[n + 1] : 0;
     }
+    let wrongBytes = 0;
     for (let n = 0; n < errors; n++) {
       const inverseLog = (255 - ((this.places[n] * this.code.rootStep) % 255)) % 255;
       const quotient = field.divide(
@@ -174,7 +187,9 @@ export class ReedSolomon {
       const error = field.multiply(quotient, field.powers[(inverseLog * (this.code.firstRoot + 254)) % 255]);
       word[word.length - 1 - this.places[n]] ^= error;
       this.correctedBits += countOnes(error);
+      wrongBytes += Number(error !== 0);
     }
+    return wrongBytes;
   }
 
   private buildParityTables(): void {

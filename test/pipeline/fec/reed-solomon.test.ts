@@ -38,9 +38,25 @@ describe.each([BROADCAST, CCSDS])('with $parityBytes parity bytes', (code) => {
     const property = fc.property(lengths, fc.nat(code.parityBytes / 2), fc.nat(), (length, errors, seed) => {
       const { sent, received } = damaged(length, errors, seed);
       expect(codec.correct(received)).toBe(errors);
-      expect(received).toEqual(sent);
+      expect(Buffer.compare(received, sent)).toBe(0);
     });
     fc.assert(property, { seed: 1, numRuns: 1000 });
+  });
+
+  it('corrects errors and erasures while twice the one and once the other fit the parity', () => {
+    const property = fc.property(lengths, fc.nat(code.parityBytes), fc.nat(), (length, erased, seed) => {
+      const errors = (code.parityBytes - erased) >> 1;
+      const { sent, received } = damaged(length, errors + erased, seed);
+      const erasures = Uint8Array.from(sent.keys())
+        .filter((n) => received[n] !== sent[n])
+        .subarray(errors);
+      // A byte that is erased need not be wrong.
+      const right = erasures.filter((n) => n % 3 === 0);
+      for (const n of right) received[n] = sent[n];
+      expect(codec.correct(received, erasures)).toBe(errors + erased - right.length);
+      expect(Buffer.compare(received, sent)).toBe(0);
+    });
+    fc.assert(property, { seed: 1, numRuns: 500 });
   });
 
   it('refuses more, and leaves the word alone', () => {
@@ -52,7 +68,7 @@ describe.each([BROADCAST, CCSDS])('with $parityBytes parity bytes', (code) => {
         const { received } = damaged(length, errors, seed);
         const before = received.slice();
         expect(codec.correct(received)).toBe(-1);
-        expect(received).toEqual(before);
+        expect(Buffer.compare(received, before)).toBe(0);
       },
     );
     fc.assert(property, { seed: 1, numRuns: 1000 });
