@@ -23,7 +23,7 @@ export function randomiserBytes(count: number): Uint8Array {
 /** What lies between two markers: a frame and its interleaved Reed-Solomon parity, randomised. */
 export class Codeblock {
   readonly length: number;
-  /** How many bits the last successful `decode` changed. */
+  /** How many bits the last frame had wrong. */
   correctedBits = 0;
   private readonly code: ReedSolomon;
   private readonly randomiser: Uint8Array;
@@ -33,7 +33,7 @@ export class Codeblock {
   constructor(
     workspace: Workspace,
     private readonly frameBytes: number,
-    private readonly interleave: number,
+    readonly interleave: number,
   ) {
     this.length = frameBytes + interleave * PARITY_BYTES;
     this.code = new ReedSolomon(workspace, CODE);
@@ -56,22 +56,37 @@ export class Codeblock {
 
   /** The frame, lent until the next call, or null if a codeword is past repair. */
   decode(received: Uint8Array, basis: Basis): Uint8Array | null {
+    for (let first = 0; first < this.interleave; first++) if (!this.correctWord(received, first, basis)) return null;
+    return this.frameFrom(received);
+  }
+
+  /** Corrects and keeps the codeword that begins at byte `first`. `erasures` are places within that word. */
+  correctWord(received: Uint8Array, first: number, basis: Basis, erasures?: Uint8Array): boolean {
     const { word, block, interleave, randomiser } = this;
     const { toAir, fromAir } = TABLES[basis];
+    for (let n = 0, at = first; n < word.length; n++, at += interleave)
+      word[n] = fromAir[received[at] ^ randomiser[at]];
+    if (this.code.correct(word, erasures) < 0) return false;
+    for (let n = 0, at = first; n < word.length; n++, at += interleave) block[at] = toAir[word[n]];
+    return true;
+  }
+
+  /** A byte of a corrected codeword, as it was on the air. */
+  sentAt(at: number): number {
+    return this.block[at] ^ this.randomiser[at];
+  }
+
+  /** The frame, once every codeword is corrected. Its wrong bits are counted in `received`. */
+  frameFrom(received: Uint8Array): Uint8Array | null {
+    const first = this.sentAt(0);
     let [correctedBits, varies] = [0, 0];
-    for (let first = 0; first < interleave; first++) {
-      for (let n = 0, at = first; n < word.length; n++, at += interleave)
-        word[n] = fromAir[received[at] ^ randomiser[at]];
-      if (this.code.correct(word) < 0) return null;
-      for (let n = 0, at = first; n < word.length; n++, at += interleave) {
-        block[at] = toAir[word[n]];
-        const sent = block[at] ^ randomiser[at];
-        if (sent !== received[at]) correctedBits += countOnes(sent ^ received[at]);
-        varies |= sent ^ block[0] ^ randomiser[0];
-      }
+    for (let at = 0; at < this.length; at++) {
+      const sent = this.sentAt(at);
+      if (sent !== received[at]) correctedBits += countOnes(sent ^ received[at]);
+      varies |= sent ^ first;
     }
     this.correctedBits = correctedBits;
     // The randomiser's sequence can itself be a codeword, which would make a frame of silence or a bare carrier.
-    return varies === 0 ? null : block.subarray(0, this.frameBytes);
+    return varies === 0 ? null : this.block.subarray(0, this.frameBytes);
   }
 }

@@ -1,9 +1,9 @@
 import type { CheckedFrame, FrameDecoder } from './frame-decoder.js';
-import { correlation, type Reading } from './readings.js';
+import { correlation, type MarkerHypothesis } from './marker-hypotheses.js';
 
 /** What was made of one place in the soft values. */
 export interface Attempt {
-  reading: Reading;
+  hypothesis: MarkerHypothesis;
   correlation: number;
   /** After the Viterbi decoder. */
   markerErrors: number;
@@ -11,14 +11,14 @@ export interface Attempt {
 }
 
 /** A marker at Es/N0 −1.5 dB reads 0.77 ± 0.05. Random data reaches this about once in 100,000 places. */
-export const CLEAR_CORRELATION = 0.62;
+export const SEARCH_THRESHOLD = 0.62;
 /**
  * Enough where a marker is expected. Some evidence is needed even there: Reed-Solomon is a cyclic code, and would
  * "repair" a frame that has slipped by a few whole bytes into a wrong one.
  */
-export const EXPECTED_CORRELATION = 0.45;
+const LOCK_THRESHOLD = 0.45;
 
-/** Tries one lane after another on a frame, each by the reading that its marker suggests. */
+/** Tries one lane after another on a frame. */
 export class FrameReader {
   constructor(
     private readonly decoder: FrameDecoder,
@@ -27,31 +27,55 @@ export class FrameReader {
 
   /**
    * The first attempt that gives a frame, or else the one with the best marker; null if no lane shows a marker.
-   * `usual` is the reading for a frame whose marker is destroyed, if the next marker bears it out.
+   * `decided` is the hypothesis in the sector that the phase detectors have decided on.
    */
-  read(position: number, readings: readonly Reading[], leastCorrelation: number, usual?: Reading): Attempt | null {
+  read(
+    position: number,
+    hypotheses: readonly MarkerHypothesis[],
+    iterate: boolean,
+    decided?: MarkerHypothesis,
+  ): Attempt | null {
+    const { decoder } = this;
     let best: Attempt | null = null;
     for (const soft of this.lanes) {
-      let [reading, most] = [readings[0], -Infinity];
-      for (const candidate of readings) {
-        const fit = correlation(soft, position, candidate);
-        if (fit > most) [reading, most] = [candidate, fit];
+      for (const hypothesis of this.candidates(soft, position, hypotheses, decided)) {
+        const decoded = decoder.decode(soft, position, hypothesis, iterate);
+        const attempt = { hypothesis, correlation: fitOf(soft, position, hypothesis), ...decoded };
+        // A frame's complement checks too, so one in which the carrier slipped by half a turn may be either.
+        if (fitOf(soft, position + decoder.frameValues, hypothesis) < -SEARCH_THRESHOLD) attempt.frame = null;
+        if (attempt.frame) return attempt;
+        if (!best || attempt.markerErrors < best.markerErrors) best = attempt;
       }
-      if (most < leastCorrelation) {
-        if (!usual || this.nextCorrelation(soft, position, usual) < CLEAR_CORRELATION) continue;
-        reading = usual;
-      }
-      const attempt = { reading, correlation: most, ...this.decoder.decode(soft, position, reading) };
-      // A frame's complement checks too, so one in which the carrier slipped by half a turn may be either.
-      if (this.nextCorrelation(soft, position, reading) < -CLEAR_CORRELATION) attempt.frame = null;
-      if (attempt.frame) return attempt;
-      if (!best || attempt.markerErrors < best.markerErrors) best = attempt;
     }
     return best;
   }
 
-  private nextCorrelation(soft: Int8Array, position: number, reading: Reading): number {
-    const fit = correlation(soft, position + this.decoder.frameValues, reading);
-    return reading.variant.precoding === 'nrz-m' ? Math.abs(fit) : fit;
+  /** The decided sector comes first, if either marker beside the frame bears it out. The fallback is the marker's own. */
+  private candidates(
+    soft: Int8Array,
+    position: number,
+    hypotheses: readonly MarkerHypothesis[],
+    decided?: MarkerHypothesis,
+  ): MarkerHypothesis[] {
+    const candidates = [];
+    let most = LOCK_THRESHOLD;
+    if (decided) {
+      const fit = fitOf(soft, position, decided);
+      const nextFit = fitOf(soft, position + this.decoder.frameValues, decided);
+      if (fit >= LOCK_THRESHOLD || (fit > -LOCK_THRESHOLD && nextFit >= SEARCH_THRESHOLD)) candidates.push(decided);
+      most = Math.max(most, fit);
+    }
+    const fallback = candidates.length;
+    for (const hypothesis of hypotheses) {
+      const fit = correlation(soft, position, hypothesis);
+      if (fit > most) [candidates[fallback], most] = [hypothesis, fit];
+    }
+    return candidates;
   }
+}
+
+/** After NRZ-M a marker comes either way up. */
+function fitOf(soft: Int8Array, position: number, hypothesis: MarkerHypothesis): number {
+  const fit = correlation(soft, position, hypothesis);
+  return hypothesis.variant.precoding === 'nrz-m' ? Math.abs(fit) : fit;
 }

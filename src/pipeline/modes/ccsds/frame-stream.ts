@@ -6,7 +6,7 @@ import type { CheckedFrame } from './frame-decoder.js';
 import { Framer, type FramerContext } from './framer.js';
 import { MARKER, type Variant } from './line-code.js';
 import type { CcsdsOptions } from './options.js';
-import type { Reading } from './readings.js';
+import type { MarkerHypothesis } from './marker-hypotheses.js';
 import { VirtualChannels, type ChannelCounters } from './virtual-channels.js';
 
 export interface CcsdsPayload {
@@ -27,7 +27,7 @@ export class FrameStream {
   mirrored = false;
   private readonly channels = new VirtualChannels();
   private readonly errorRatio = new RecentMean(ERROR_MEMORY_FRAMES);
-  private readonly totals = { frames: 0, corrected: 0, failed: 0 };
+  private readonly totals = { frames: 0, corrected: 0 };
   private variant: CcsdsPayload['variant'] = null;
   private stray = { distance: 0, repeats: 0, reported: false };
 
@@ -37,8 +37,7 @@ export class FrameStream {
     laneCount: number,
   ) {
     this.framer = new Framer(context, options, laneCount, {
-      frame: (frame, reading, pairing, seconds) => this.takeFrame(frame, reading, pairing, seconds),
-      failed: () => this.totals.failed++,
+      frame: (frame, hypothesis, pairing, seconds) => this.takeFrame(frame, hypothesis, pairing, seconds),
       strayMarker: (distance, seconds) => this.watchFrameSize(distance, seconds),
     });
   }
@@ -50,7 +49,8 @@ export class FrameStream {
   }
 
   status(): Pick<SignalStatus, 'absolutePhase' | 'sync' | 'fec'> & { payload: CcsdsPayload } {
-    const { frames, corrected, failed } = this.totals;
+    const { frames, corrected } = this.totals;
+    const failed = this.framer.lost.total;
     return {
       absolutePhase: this.framer.phase.status(),
       sync: this.framer.sync.status(),
@@ -59,13 +59,13 @@ export class FrameStream {
     };
   }
 
-  private takeFrame(frame: CheckedFrame, reading: Reading, pairing: 'even' | 'odd', seconds: number): void {
+  private takeFrame(frame: CheckedFrame, hypothesis: MarkerHypothesis, pairing: 'even' | 'odd', seconds: number): void {
     const { bytes, basis, correctedBits } = frame;
     this.totals.frames++;
     this.totals.corrected += Number(correctedBits > 0);
     this.errorRatio.add(correctedBits / (this.framer.frameValues / 2 - 8 * MARKER.length));
-    this.variant = { basis, ...reading.variant, pairing };
-    this.mirrored = reading.mirrored;
+    this.variant = { basis, ...hypothesis.variant, pairing };
+    this.mirrored = hypothesis.mirrored;
     const fields = { ...this.channels.take(bytes), correctedBits };
     this.context.sink.frame({ seconds: roundTo(seconds, 6), bytes, fields });
   }

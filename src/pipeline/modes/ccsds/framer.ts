@@ -3,17 +3,17 @@ import type { ReceiverContext } from '../../mode.js';
 import { AbsolutePhase } from '../../sync/absolute-phase.js';
 import { SyncProtection, type ProtectionOptions } from '../../sync/protection.js';
 import { FrameDecoder, LEAD_VALUES, TAIL_VALUES, type CheckedFrame } from './frame-decoder.js';
-import { CLEAR_CORRELATION, EXPECTED_CORRELATION, FrameReader, type Attempt } from './frame-reader.js';
+import { FrameReader, SEARCH_THRESHOLD, type Attempt } from './frame-reader.js';
+import { LostFrames } from './lost-frames.js';
 import { orderOf, type CcsdsOptions } from './options.js';
-import { correlation, MarkerSieve, readingsOf, type Reading } from './readings.js';
+import { correlation, HardCorrelator, hypothesesOf, type MarkerHypothesis } from './marker-hypotheses.js';
+import { usesWindows } from './symbol-path.js';
 
 export type FramerContext = Pick<ReceiverContext, 'workspace' | 'symbolRate' | 'sink'>;
 
 export interface FrameListener {
   /** `seconds` is when its marker began. */
-  frame(frame: CheckedFrame, reading: Reading, pairing: 'even' | 'odd', seconds: number): void;
-  /** In lock, a frame was past repair. */
-  failed(): void;
+  frame(frame: CheckedFrame, hypothesis: MarkerHypothesis, pairing: 'even' | 'odd', seconds: number): void;
   /** A clean marker came this many soft values after the last, and no frame could be read behind it. */
   strayMarker(distance: number, seconds: number): void;
 }
@@ -31,23 +31,26 @@ const PIECE_VALUES = 8192;
 export class Framer {
   readonly sync: SyncProtection;
   readonly phase: AbsolutePhase;
+  readonly lost: LostFrames;
   readonly frameValues: number;
   /** Since the last that checked. */
   missedFrames = 0;
   private readonly protection: ProtectionOptions;
   private readonly lanes: Int8Array[];
   private readonly reader: FrameReader;
-  private readonly readings: Reading[];
-  private readonly sieve: MarkerSieve;
+  private readonly hypotheses: MarkerHypothesis[];
+  private readonly correlator: HardCorrelator;
   private readonly valueRate: number;
-  /** The readings of the sender that is being followed: one for each sector. */
-  private followed: Reading[] = [];
+  /** The hypotheses of the sender that is being followed: one for each sector. */
+  private followed: MarkerHypothesis[] = [];
   private followedCorrelation = 0;
   // Places in the lanes, which are always moved by an even count.
   private length = LEAD_VALUES;
   private cursor = LEAD_VALUES;
   private expected = Infinity;
   private lastStray = -Infinity;
+  /** The last place at which no marker was due, and iterative decoding failed. */
+  private lastIterated = -Infinity;
   /** When the value at `length` will be sent. */
   private endSeconds = 0;
 
@@ -61,11 +64,12 @@ export class Framer {
     this.frameValues = decoder.frameValues;
     this.lanes = Array.from({ length: laneCount }, () => new Int8Array(4 * (this.frameValues + PIECE_VALUES)));
     this.reader = new FrameReader(decoder, this.lanes);
-    this.readings = readingsOf(options);
-    this.sieve = new MarkerSieve(this.readings);
+    this.hypotheses = hypothesesOf(options);
+    this.correlator = new HardCorrelator(this.hypotheses);
     this.protection = { ...options.frameSync };
     this.sync = new SyncProtection(this.protection, sink);
     this.phase = new AbsolutePhase(orderOf(options), options.absolutePhase, sink);
+    this.lost = new LostFrames(!usesWindows(options, symbolRate));
     this.valueRate = (symbolRate * orderOf(options)) / 2;
   }
 
@@ -88,13 +92,15 @@ export class Framer {
     for (const soft of this.lanes) soft.fill(0, 0, LEAD_VALUES);
     this.length = this.cursor = LEAD_VALUES;
     this.expected = Infinity;
-    this.lastStray = -Infinity;
+    this.lastStray = this.lastIterated = -Infinity;
+    this.lost.endRun();
   }
 
   /** `reason` completes "Frame sync lost: …". */
   abandon(seconds: number, reason: string): void {
     this.sync.abandon(seconds, reason);
     this.phase.reset();
+    this.lost.endRun();
     this.missedFrames = 0;
     this.expected = Infinity;
   }
@@ -107,6 +113,7 @@ export class Framer {
     this.cursor -= count;
     this.expected -= count;
     this.lastStray -= count;
+    this.lastIterated -= count;
   }
 
   private secondsAt(position: number): number {
@@ -116,7 +123,7 @@ export class Framer {
   /** Deals with every place up to `last` where a marker may start. */
   private advance(last: number): void {
     while (this.cursor <= last) {
-      const position = this.sieve.next(this.lanes[0], this.cursor, Math.min(last + 1, this.expected));
+      const position = this.correlator.next(this.lanes[0], this.cursor, Math.min(last + 1, this.expected));
       this.cursor = Math.min(position, last) + 1;
       if (position > last) return;
       if (position === this.expected) this.checkExpected(position);
@@ -127,23 +134,27 @@ export class Framer {
   private checkExpected(position: number): void {
     const { sync, followed, options } = this;
     const seconds = this.secondsAt(position + this.frameValues);
-    const usual = followed.find(({ sector }) => sector === this.phase.sector);
-    const attempt = this.reader.read(position, followed, EXPECTED_CORRELATION, usual);
+    const decided = followed.find(({ sector }) => sector === this.phase.sector);
+    const attempt = this.reader.read(position, followed, true, decided);
     const allowed = sync.locked ? options.frameSync.lockedMaxErrors : options.frameSync.maxErrors;
     const hit = attempt !== null && (attempt.frame !== null || attempt.markerErrors <= allowed);
     this.protection.backward = attempt?.frame ? 0 : options.frameSync.backward;
+    if (sync.locked && !hit) this.lost.missedMarker();
     sync.expect(hit, seconds);
     if (sync.state === 'search') return this.abandon(seconds, '');
-    if (sync.locked && attempt && !attempt.frame) this.listener.failed();
+    if (sync.locked && hit) this.lost.foundMarker(attempt.frame !== null);
     this.settle(position, attempt);
   }
 
   private tryUnexpected(position: number): void {
-    const { sync, options, readings } = this;
+    const { sync, options, hypotheses } = this;
     const pairing = options.modulation === 'qpsk' ? 'even' : options.pairing;
     if (pairing !== 'auto' && pairing !== pairingAt(position)) return;
-    if (!readings.some((reading) => correlation(this.lanes[0], position, reading) >= CLEAR_CORRELATION)) return;
-    const attempt = this.reader.read(position, readings, EXPECTED_CORRELATION);
+    if (!hypotheses.some((hypothesis) => correlation(this.lanes[0], position, hypothesis) >= SEARCH_THRESHOLD)) return;
+    // However many false markers come, they get one iterative decoding in the time of a frame.
+    const iterate = position - this.lastIterated >= this.frameValues;
+    const attempt = this.reader.read(position, hypotheses, iterate);
+    if (iterate && !attempt?.frame) this.lastIterated = position;
     if (!attempt) return;
     const seconds = this.secondsAt(position + this.frameValues);
     if (!attempt.frame) {
@@ -154,8 +165,11 @@ export class Framer {
       }
       if (sync.locked || (sync.state === 'verify' && attempt.correlation <= this.followedCorrelation)) return;
     }
-    const { variant, mirrored } = attempt.reading;
-    this.followed = readings.filter((reading) => reading.variant === variant && reading.mirrored === mirrored);
+    this.lost.endRun(this.expected - position > this.frameValues / 2);
+    const { variant, mirrored } = attempt.hypothesis;
+    this.followed = hypotheses.filter(
+      (hypothesis) => hypothesis.variant === variant && hypothesis.mirrored === mirrored,
+    );
     this.followedCorrelation = attempt.correlation;
     // A frame that checks is better proof than any run of markers, and a burst may hold only one.
     this.protection.backward = attempt.frame ? 0 : options.frameSync.backward;
@@ -169,17 +183,17 @@ export class Framer {
     this.expected = position + this.frameValues;
     const errors = new Array<number>(orderOf(this.options)).fill(Infinity);
     if (attempt) {
-      const { reading, markerErrors } = attempt;
+      const { hypothesis, markerErrors } = attempt;
       // NRZ-M reads the same half a turn on.
-      const opposite = (reading.sector + errors.length / 2) % errors.length;
-      errors[reading.sector] = markerErrors;
-      errors[opposite] = reading.variant.precoding === 'nrz-m' ? markerErrors : 32 - markerErrors;
+      const opposite = (hypothesis.sector + errors.length / 2) % errors.length;
+      errors[hypothesis.sector] = markerErrors;
+      errors[opposite] = hypothesis.variant.precoding === 'nrz-m' ? markerErrors : 32 - markerErrors;
     }
     if (this.sync.locked) this.phase.observeErrors(errors, this.secondsAt(this.expected));
     this.missedFrames = attempt?.frame ? 0 : this.missedFrames + 1;
     if (!attempt?.frame) return;
     this.cursor = this.expected - SLIP_VALUES;
-    this.listener.frame(attempt.frame, attempt.reading, pairingAt(position), this.secondsAt(position));
+    this.listener.frame(attempt.frame, attempt.hypothesis, pairingAt(position), this.secondsAt(position));
   }
 }
 

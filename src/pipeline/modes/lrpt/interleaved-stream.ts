@@ -43,6 +43,8 @@ export class InterleavedStream {
     this.deinterleaver = new Deinterleaver((values, group) => {
       const sentGroup = group - LONGEST_DELAY / GROUP_VALUES;
       const seconds = this.last.seconds + (sentGroup - this.last.group) / this.groupsPerSecond;
+      // While the interleaver fills or is flushed, part of each frame lies outside the signal.
+      frames.framer.lost.counting = sentGroup >= 0 && group <= this.last.group + FOLDED_PERIODS;
       frames.framer.push({ lanes: [values], count: values.length, seconds });
     });
   }

@@ -31,7 +31,7 @@ describe('a codeblock', () => {
       const received = codeblock.encode(frame, basis).slice();
       const start = random.below(received.length - 16 * interleave);
       for (let n = 0; n < 16 * interleave; n++) received[start + n] ^= 0x11;
-      expect(codeblock.decode(received, basis)).toEqual(frame);
+      expect(hexOf(codeblock.decode(received, basis))).toBe(hexOf(frame));
       expect(codeblock.correctedBits).toBe(32 * interleave);
       received[start + 16 * interleave] ^= 1;
       expect(codeblock.decode(received, basis)).toBeNull();

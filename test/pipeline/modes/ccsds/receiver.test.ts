@@ -1,12 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { resolveReceiver } from '../../../../src/config/resolve.js';
 import { variantsOf } from '../../../../src/pipeline/modes/ccsds/line-code.js';
-import { CcsdsTransmitter } from '../../../../src/pipeline/modes/ccsds/transmitter.js';
 import { createGenerator, createLink, decode, optionsOf } from '../../../support/link.js';
 import { decodeWholeAndCut, HRIT, randomFrames, sendFrames, SHORT_FRAMES } from '../../../support/satellites.js';
+import { CUBESAT, QUICK, tampered } from './signals.js';
 
-const CUBESAT = { mode: 'ccsds', symbolRate: 9600, sampleRate: 48e3, options: SHORT_FRAMES };
-const QUICK = { mode: 'ccsds', symbolRate: 400e3, sampleRate: 1e6, format: 'cs8', options: SHORT_FRAMES };
 const VARIANTS = variantsOf(optionsOf('ccsds'));
 const HRIT_FRAME_SECONDS = 16384 / 927e3;
 
@@ -14,19 +12,6 @@ function expectAllHeard(count, settings) {
   const result = sendFrames(randomFrames(count, settings.options?.frameBytes ?? 892), settings);
   expect(result.heard).toEqual(result.sent);
   return result;
-}
-
-/** The transmitter of some short frames, with `change` applied to each run of values: filler, marker, block, marker… */
-function tampered(frames, sender, change) {
-  const transmitter = new CcsdsTransmitter(frames, optionsOf('ccsds', { ...SHORT_FRAMES, ...sender }));
-  let index = 0;
-  return {
-    next() {
-      const run = transmitter.next();
-      const i = run && change(run.i, index++);
-      return run && { i, q: new Float32Array(i.length) };
-    },
-  };
 }
 
 describe('the CCSDS receiver', () => {
@@ -80,6 +65,13 @@ describe('the CCSDS receiver', () => {
     expect(heard).toEqual(sent.filter((hex) => heard.includes(hex)));
     expect(heard.length).toBeGreaterThan(198);
     expect(status.sync.firstLockSeconds).toBeLessThan(10 * HRIT_FRAME_SECONDS);
+  });
+
+  it('gives 93% of HRIT at −1.6 dB, where one pass of an ideal decoder gives under 80%', () => {
+    const channel = { esn0Db: -1.6, carrierOffsetHz: 80e3, clockOffsetPpm: 30 };
+    const { sent, heard } = sendFrames(randomFrames(100, 892), { ...HRIT, channel });
+    expect(sent).toEqual(expect.arrayContaining(heard));
+    expect(heard.length).toBeGreaterThanOrEqual(93);
   });
 
   it.each([

@@ -8,11 +8,11 @@ const UNKNOWN_VALUES = 12;
 const KNOWN_VALUES = MARKER_VALUES - UNKNOWN_VALUES;
 const RAIL_BITS = KNOWN_VALUES / 2;
 const RAIL_MASK = 2 ** RAIL_BITS - 1;
-/** Hard decisions only sift: this many wrong among the 52 lets 99.9% of markers through at Es/N0 −1 dB. */
+/** Hard decisions only preselect: this many wrong among the 52 lets 99.9% of markers through at Es/N0 −1 dB. */
 const MOST_WRONG_VALUES = 13;
 
 /** One way to take pairs of received values for the outputs of the convolutional code. */
-export interface Reading {
+export interface MarkerHypothesis {
   variant: Variant;
   /** The carrier is turned by this many halves of a turn for BPSK, or quarters for QPSK. */
   sector: number;
@@ -32,7 +32,7 @@ function distort(pair: number[], mirrored: boolean, quarters: number): number[] 
   return [i, q];
 }
 
-function readingOf(variant: Variant, mirrored: boolean, sector: number, order: number): Reading {
+function hypothesisOf(variant: Variant, mirrored: boolean, sector: number, order: number): MarkerHypothesis {
   const quarters = (4 * sector) / order;
   const marker = new LineEncoder(variant).encode(MARKER);
   for (let n = 0; n < marker.length; n += 2) marker.set(distort([marker[n], marker[n + 1]], mirrored, quarters), n);
@@ -45,29 +45,29 @@ function readingOf(variant: Variant, mirrored: boolean, sector: number, order: n
 }
 
 /**
- * All that the options allow. In QPSK a mirror or a quarter turn makes one variant look like another; of readings that
+ * All that the options allow. In QPSK a mirror or a quarter turn makes one variant look like another; of hypotheses that
  * cannot be told apart the first is kept, which is unmirrored and has 171 first if that is allowed.
  */
-export function readingsOf(options: CcsdsOptions): Reading[] {
+export function hypothesesOf(options: CcsdsOptions): MarkerHypothesis[] {
   const order = orderOf(options);
-  const readings = new Map<string, Reading>();
+  const hypotheses = new Map<string, MarkerHypothesis>();
   for (const mirrored of order === 4 ? [false, true] : [false]) {
     for (const variant of variantsOf(options)) {
       for (let sector = 0; sector < order; sector++) {
         const away = (360 * sector) / order - (options.phaseDegrees ?? NaN);
         // After NRZ-M the marker comes either way up.
         if (Math.abs(away) % (variant.precoding === 'nrz-m' ? 180 : 360) > 0) continue;
-        const reading = readingOf(variant, mirrored, sector, order);
-        const key = reading.marker.join();
-        if (!readings.has(key)) readings.set(key, reading);
+        const hypothesis = hypothesisOf(variant, mirrored, sector, order);
+        const key = hypothesis.marker.join();
+        if (!hypotheses.has(key)) hypotheses.set(key, hypothesis);
       }
     }
   }
-  return [...readings.values()];
+  return [...hypotheses.values()];
 }
 
-/** How like the coded marker the values at a position are, from −1 to 1. Noise gives 0 ± 0.14. */
-export function correlation(soft: Int8Array, position: number, { marker }: Reading): number {
+/** The normalised correlation of the values at a position with the coded marker, from −1 to 1. Noise gives 0 ± 0.14. */
+export function correlation(soft: Int8Array, position: number, { marker }: MarkerHypothesis): number {
   let [sum, energy] = [0, 0];
   for (let n = UNKNOWN_VALUES; n < MARKER_VALUES; n++) {
     sum += soft[position + n] * marker[n];
@@ -76,18 +76,18 @@ export function correlation(soft: Int8Array, position: number, { marker }: Readi
   return sum / Math.sqrt(KNOWN_VALUES * energy + 1);
 }
 
-/** Runs along soft values for places that may hold a marker, by any reading. It is fast rather than exact. */
-export class MarkerSieve {
-  /** The signs of the first and of the second values of the marker's pairs, for readings that differ by more than sign. */
+/** Runs along soft values for places that may hold a marker, by any hypothesis. It is fast rather than exact. */
+export class HardCorrelator {
+  /** The signs of the first and of the second values of the marker's pairs, for hypotheses that differ by more than sign. */
   private readonly words: Int32Array;
 
-  constructor(readings: readonly Reading[]) {
-    const wordOf = ({ marker }: Reading, place: number): number => {
+  constructor(hypotheses: readonly MarkerHypothesis[]) {
+    const wordOf = ({ marker }: MarkerHypothesis, place: number): number => {
       let word = 0;
       for (let n = UNKNOWN_VALUES + place; n < MARKER_VALUES; n += 2) word = (word << 1) | Number(marker[n] < 0);
       return word & 1 ? ~word & RAIL_MASK : word;
     };
-    const pairs = new Map(readings.map((reading) => [wordOf(reading, 0), wordOf(reading, 1)]));
+    const pairs = new Map(hypotheses.map((hypothesis) => [wordOf(hypothesis, 0), wordOf(hypothesis, 1)]));
     this.words = Int32Array.from([...pairs].flat());
   }
 
