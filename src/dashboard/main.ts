@@ -6,5 +6,7 @@ import './styles/status.css';
 import './styles/plots.css';
 import './styles/payload.css';
 import './styles/pointing.css';
+import './styles/pictures.css';
+import './styles/sky.css';
 
 new App().start();

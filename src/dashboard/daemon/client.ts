@@ -3,6 +3,7 @@ import { askForToken, token } from './token.js';
 
 /** A daemon that has been silent for this long counts as gone. */
 const PATIENCE_MS = 5000;
+const CONTENT_TIMEOUT_MS = 60_000;
 const EXTENSIONS: Record<StreamInfo['kind'], string> = { audio: 'wav', ts: 'ts', data: 'bin' };
 
 /** `status` is null when no answer came. */
@@ -26,6 +27,16 @@ export function addressOf(path: string): URL {
   const url = urlOf(path);
   if (readsNeedToken) url.searchParams.set('token', token.get() ?? '');
   return url;
+}
+
+/** For a `url` in one of the daemon's lists. */
+export const addressOfListed = (url: string): string => addressOf(url.replace('/api/v1/', '')).href;
+
+/** A picture or a text. Throws if it cannot be had. */
+export async function fetchContent(path: string): Promise<Blob> {
+  const response = await fetch(addressOf(path), { signal: AbortSignal.timeout(CONTENT_TIMEOUT_MS) });
+  if (!response.ok) throw new ApiError(response.status, response.statusText);
+  return response.blob();
 }
 
 export function streamUrl(receiver: string, { kind, id }: Pick<StreamInfo, 'kind' | 'id'>): URL {

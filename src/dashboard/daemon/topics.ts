@@ -14,7 +14,7 @@ interface Topics {
 export type TopicHandlers = { [Topic in keyof Topics]?: (data: Topics[Topic]) => void };
 
 /** Subscribes to the topics that have a handler. `opened` is called on every connection. */
-export function subscribe(receiver: string, handlers: TopicHandlers, opened: () => void): LastingSocket {
+export function subscribe(receiver: string, handlers: TopicHandlers, opened = (): void => undefined): LastingSocket {
   const path = `receivers/${receiver}/stream?topics=${Object.keys(handlers).join(',')}`;
   return new LastingSocket(() => addressOf(path), {
     opened,

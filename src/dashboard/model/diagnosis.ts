@@ -1,9 +1,12 @@
 import type { ReceiverStatus } from '../../common/status.js';
 import { countOf, listOf } from '../../common/text.js';
-import { byteSize, capitalised, fixed, hertz, modeTitle, offsetHertz, percent, signed, UNKNOWN } from './format.js';
-import { layerLetter, payloadOf } from './payloads.js';
+import { siteFindings } from './findings.js';
+import { byteSize, capitalised, fixed, hertz, offsetHertz, percent, signed, UNKNOWN } from './format.js';
+import { layerLetter, payloadWith } from './payloads.js';
+import { quietSky } from './quiet-sky.js';
 
-export type Condition = 'good' | 'weak' | 'stopped' | 'waiting' | 'unused';
+/** `idle` is healthy with nothing to receive; a stage is `waiting` for one before it. */
+export type Condition = 'good' | 'idle' | 'weak' | 'stopped' | 'waiting' | 'unused';
 
 export interface Stage {
   name: string;
@@ -33,6 +36,7 @@ const NEARLY_ALL = 0.98;
 
 const STATE_CONDITIONS: Record<ReceiverStatus['state'], Condition> = {
   starting: 'waiting',
+  waiting: 'idle',
   searching: 'weak',
   locked: 'good',
   ended: 'unused',
@@ -47,7 +51,7 @@ function sourceStage({ state, error, source, warnings, outputs }: ReceiverStatus
   // Clipping or lost samples cause errors further on, which a stronger signal would not cure.
   const warning = warnings.find((text) => !outputs.some((output) => output.error === text));
   if (source.up && error === null && warning) return { name, condition: 'weak', figures, advice: warning };
-  const waiting = state === 'starting' || state === 'ended';
+  const waiting = state === 'starting' || state === 'ended' || state === 'waiting';
   const advice =
     state === 'ended'
       ? 'The recording has ended. Start the daemon with --loop to play it again and again.'
@@ -62,15 +66,14 @@ function sourceStage({ state, error, source, warnings, outputs }: ReceiverStatus
   };
 }
 
-function lockStages({ mode, lock, signal, source, symbolRate, sync }: ReceiverStatus): Stage[] {
+function lockStages({ modeTitle, lock, signal, source, symbolRate, sync }: ReceiverStatus): Stage[] {
   const rate = hertz(symbolRate, 'sym/s');
-  const between = ['burst', 'ax25'].includes(mode) ? ' Between transmissions this is normal.' : '';
   return [
     {
       name: 'Clock',
       condition: goodIf(lock.clock),
       figures: [signed(signal.clockOffsetPpm, 1, 'ppm'), rate],
-      advice: `No symbols at ${rate}. Point the antenna, and check the frequency and the symbol rate.${between}`,
+      advice: `No symbols at ${rate}. Point the antenna, and check the frequency and the symbol rate.`,
     },
     {
       name: 'Carrier',
@@ -88,7 +91,7 @@ function lockStages({ mode, lock, signal, source, symbolRate, sync }: ReceiverSt
         { search: source.up ? 'searching' : UNKNOWN, verify: 'verifying', locked: 'in sync' }[sync.state],
         sync.losses === 0 ? '' : `lost ${countOf(sync.losses, 'time')}`,
       ],
-      advice: `A carrier, but no ${modeTitle(mode)} frames. Check the mode and its options, or get a stronger signal.`,
+      advice: `A carrier, but no ${modeTitle} frames. Check the mode and its options, or get a stronger signal.`,
     },
   ];
 }
@@ -107,7 +110,9 @@ function phaseStage({ absolutePhase: phase, source }: ReceiverStatus): Stage {
 }
 
 function payloadStage(status: ReceiverStatus, failedShare: number | null): Stage {
-  const { channels, tmcc, layers = [], frames = 0 } = payloadOf(status);
+  const { channels } = payloadWith('serviceSync', status) ?? {};
+  const { tmcc, layers = [] } = payloadWith('tmcc', status) ?? {};
+  const { frames = 0 }: { frames?: number } = status.payload;
   const [amount, noun] = channels
     ? [channels.length, 'programme']
     : tmcc !== undefined
@@ -129,10 +134,17 @@ function payloadStage(status: ReceiverStatus, failedShare: number | null): Stage
   return stage('good', '');
 }
 
+function stateOf({ state }: ReceiverStatus, quiet: Remark | null): Remark {
+  if (state === 'searching' && quiet?.condition === 'idle') return { condition: 'idle', text: 'Listening' };
+  return { condition: STATE_CONDITIONS[state], text: capitalised(state) };
+}
+
 /** Finds where reception stops. `failedShare` is of the blocks of the last seconds. */
 export function diagnose(status: ReceiverStatus, failedShare: number | null): Diagnosis {
   const stages = [sourceStage(status), ...lockStages(status), phaseStage(status), payloadStage(status, failedShare)];
   const stop = stages.find(({ condition }) => condition === 'stopped' || condition === 'waiting');
+  const quiet = quietSky(status);
+  if (stop && quiet) Object.assign(stop, { condition: quiet.condition, advice: quiet.text });
   // Only the first failure is a cause. Those after it wait for it.
   for (const stage of stages) if (stage !== stop && stage.condition === 'stopped') stage.condition = 'waiting';
   const weak = stages.find(({ condition }) => condition === 'weak');
@@ -141,11 +153,12 @@ export function diagnose(status: ReceiverStatus, failedShare: number | null): Di
     .map(({ condition, advice: text }) => ({ condition, text }));
   for (const text of status.warnings)
     if (!advice.some((given) => given.text === text)) advice.push({ condition: 'weak', text });
+  for (const text of siteFindings(status)) advice.push({ condition: 'weak', text });
   return {
     status,
     esn0Db: Object.values(status.lock).includes(true) ? status.signal.esn0Db : null,
     stages,
-    state: { condition: STATE_CONDITIONS[status.state], text: capitalised(status.state) },
+    state: stateOf(status, quiet),
     advice: advice.length > 0 ? advice : [{ condition: 'good', text: 'Locked and decoding, with nothing to fix.' }],
   };
 }

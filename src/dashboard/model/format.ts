@@ -1,24 +1,17 @@
+import type { ReceiverStatus } from '../../common/status.js';
 import { formatHertz, roundTo } from '../../common/units.js';
 
 /** Stands for what has not been measured. */
 export const UNKNOWN = '–';
 
-const MODE_TITLES: Record<string, string> = {
-  dsr: 'DSR',
-  'isdb-s': 'ISDB-S',
-  burst: 'Burst',
-  ccsds: 'CCSDS',
-  ax25: 'AX.25',
-};
+const COMPASS = 'N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW'.split(' ');
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 const COUNTS = new Intl.NumberFormat('en-US');
 const TIMES = new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium' });
 const DAYS = new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'short' });
 
-export const modeTitle = (mode: string): string => MODE_TITLES[mode] ?? mode;
-
 /** The mode's title, unless the receiver is named after it. */
-export const modeBeside = (id: string, mode: string): string => (id === mode ? '' : modeTitle(mode));
+export const modeBeside = ({ id, mode, modeTitle }: ReceiverStatus): string => (id === mode ? '' : modeTitle);
 
 export const count = (value: number): string => COUNTS.format(value);
 
@@ -73,3 +66,19 @@ export function clockTime(time: string | number): string {
   const date = new Date(time);
   return (date.toDateString() === new Date().toDateString() ? '' : `${DAYS.format(date)} `) + TIMES.format(date);
 }
+
+/** The same without its seconds. */
+export const clockMinute = (time: string): string => clockTime(time).slice(0, -3);
+
+/** As coarse as a person would say it: "40 s", "12 min", "3 h 5 min". */
+export function timeSpan(seconds: number): string {
+  if (seconds < 59.5) return `${Math.max(0, Math.round(seconds))} s`;
+  const minutes = Math.round(seconds / 60);
+  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+export const degrees = (angle: number, decimals = 0): string => `${fixed(angle, decimals)}°`;
+
+export const compassPoint = (azimuth: number): string => COMPASS[Math.round(azimuth / 22.5) % COMPASS.length];
+
+export const bearing = (azimuth: number, decimals = 0): string => `${degrees(azimuth, decimals)} ${compassPoint(azimuth)}`;

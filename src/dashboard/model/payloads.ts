@@ -1,47 +1,27 @@
-// The parts of each mode's `payload` that the page reads.
-import type { ReceiverStatus, SyncCounters } from '../../common/status.js';
+import type { ReceiverStatus } from '../../common/status.js';
+import type { DsrPayload } from '../../pipeline/modes/dsr/receiver.js';
+import type { HritPayload } from '../../pipeline/modes/hrit/index.js';
+import type { IsdbPayload } from '../../pipeline/modes/isdb-s/receiver.js';
+import type { LrptPayload } from '../../pipeline/modes/lrpt/soft-decoder.js';
+import type { OrbcommPayload } from '../../pipeline/modes/orbcomm/receiver.js';
+import type { LrptProducts } from '../../products/lrpt/stage.js';
 
-export interface Channel {
-  id: string;
-  name: string;
-  mode: 'stereo' | 'mono';
-  programmeTypeName: string;
-  peakDbfs: (number | null)[];
+/** The payloads that have a panel of their own, each under a field that only it has. */
+interface Payloads {
+  serviceSync: DsrPayload;
+  tmcc: IsdbPayload;
+  rows: LrptPayload & LrptProducts;
+  encryptedFiles: HritPayload;
+  satellites: OrbcommPayload;
 }
 
-export interface Layer {
-  scheme: string;
-  slots: number;
-  locked: boolean;
-  packets: number;
-  corrected: number;
-  failed: number;
-  bitErrorRatio: number | null;
+/** The payload, if it is of the kind that has this field. Any part may be missing until the receiver has reported. */
+export function payloadWith<Field extends keyof Payloads>(
+  field: Field,
+  { payload }: Pick<ReceiverStatus, 'payload'>,
+): Partial<Payloads[Field]> | null {
+  return field in payload ? payload : null;
 }
-
-export interface Tmcc {
-  change: number;
-  layers: { scheme: string; slots: number }[];
-  streams: { id: string; slots: number }[];
-  slotStreams: (string | null)[];
-  emergency: boolean;
-  uplink: number;
-}
-
-/** All of it is missing until the receiver has reported once. */
-export type Payload = Partial<{
-  channels: Channel[];
-  serviceSync: SyncCounters & { comparedBits: number };
-  tmcc: Tmcc | null;
-  tmccWords: { failed: number; rejected: number };
-  captures: { false: number };
-  superframeSync: SyncCounters;
-  layers: Layer[];
-  streams: { id: string; packets: number; failed: number }[];
-  frames: number;
-}>;
-
-export const payloadOf = (status: ReceiverStatus): Payload => status.payload;
 
 export const layerLetter = (index: number): string => 'ABCD'[index];
 

@@ -1,4 +1,4 @@
-import type { Tmcc } from './payloads.js';
+import type { TmccStatus } from '../../pipeline/modes/isdb-s/tmcc.js';
 
 export interface Slot {
   layer: number;
@@ -18,7 +18,7 @@ const UNITS: Record<string, [sent: number, slots: number]> = {
 };
 
 /** The slots of an ISDB-S frame, in order. */
-export function slotsOf({ layers, slotStreams }: Pick<Tmcc, 'layers' | 'slotStreams'>): Slot[] {
+export function slotsOf({ layers, slotStreams }: Pick<TmccStatus, 'layers' | 'slotStreams'>): Slot[] {
   return layers
     .flatMap(({ scheme, slots }, layer) => {
       const [sent, unit] = UNITS[scheme] ?? [1, 1];

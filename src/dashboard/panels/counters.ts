@@ -1,6 +1,6 @@
 import type { ReceiverStatus, SyncCounters } from '../../common/status.js';
-import { byteSize, capitalised, count, duration, errorRatio, fixed, percent, UNKNOWN } from '../model/format.js';
-import { payloadOf } from '../model/payloads.js';
+import { byteSize, capitalised, count, duration, errorRatio, fixed, percent, signed, UNKNOWN } from '../model/format.js';
+import { payloadWith } from '../model/payloads.js';
 import { SectorWheel } from '../plots/sector-wheel.js';
 import { html, panel, setShown, setText } from '../widgets/dom.js';
 import type { Widget } from '../widgets/keyed-list.js';
@@ -34,7 +34,8 @@ export function syncPanel(): Widget<ReceiverStatus> {
   return {
     element: panel('Sync and errors', 'sync', [], counters.element, facts.element),
     update(status) {
-      const { serviceSync, superframeSync, captures, tmccWords } = payloadOf(status);
+      const { serviceSync } = payloadWith('serviceSync', status) ?? {};
+      const { superframeSync, captures, tmccWords } = payloadWith('tmcc', status) ?? {};
       const { sync, fec } = status;
       const all = { Frame: sync, Service: serviceSync, Superframe: superframeSync };
       const syncs = Object.entries<SyncCounters | undefined>(all).flatMap(([name, counts]) =>
@@ -63,7 +64,7 @@ export function healthPanel(): Widget<ReceiverStatus> {
   const facts = factList();
   return {
     element: panel('Source and outputs', 'health', [], facts.element),
-    update({ source, load, worker, outputs, sync }) {
+    update({ source, load, worker, outputs, sync, site }) {
       const outputFacts = outputs.map(({ type, target, bytes, error }): Fact => {
         return [`Output, ${type}`, `${target}: ${error === null ? byteSize(bytes) : `stopped. ${error}`}`];
       });
@@ -72,6 +73,7 @@ export function healthPanel(): Widget<ReceiverStatus> {
         ['Samples', count(source.samples)],
         ['Dropped samples', count(source.droppedSamples)],
         ['Clipped', source.clippedRatio === null ? UNKNOWN : `${fixed(100 * source.clippedRatio, 2)}%`],
+        ['Crystal, as measured', signed(site.crystalPpm, 1, 'ppm')],
         ['Radio overruns', count(source.overruns)],
         ['Source restarts', count(source.restarts)],
         ['First lock after', duration(sync.firstLockSeconds)],

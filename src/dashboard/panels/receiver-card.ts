@@ -9,10 +9,11 @@ import { remark } from '../widgets/mark.js';
 export type CardValue = Diagnosis & { shown: boolean };
 
 /** One receiver at a glance, as a link to its page. */
-export function receiverCard({ status: { id, mode } }: CardValue): Widget<CardValue> {
+export function receiverCard({ status }: CardValue): Widget<CardValue> {
+  const { id } = status;
   const [stateRemark, stageList] = [remark('state'), chain('brief')];
   const [esn0, sentence] = [html('b', { class: 'esn0' }), html('p', { class: 'sentence' })];
-  const names = [html('b', { class: 'id' }, id), ' ', html('span', { class: 'note' }, modeBeside(id, mode))];
+  const names = [html('b', { class: 'id' }, id), ' ', html('span', { class: 'note' }, modeBeside(status))];
   const title = html('div', { class: 'title' }, ...names, stateRemark.element, esn0);
   const element = html('a', { class: 'card', href: linkTo(id) }, title, stageList.element, sentence);
   return {

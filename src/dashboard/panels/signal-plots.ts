@@ -33,8 +33,8 @@ export class ConstellationPanel {
     this.plots.update(groups.map(({ label, points }, index) => ({ label: captionOf(label, index), points, index })));
   }
 
-  update({ source }: ReceiverStatus): void {
-    if (!source.up) this.show({ groups: [] });
+  update({ source, state }: ReceiverStatus): void {
+    if (!source.up || state === 'waiting') this.show({ groups: [] });
   }
 
   repaint(): void {
@@ -53,7 +53,7 @@ export class SpectrumPanel {
     this.waterfall.add(spectrum.powersDb, this.plot.range.lowDb, this.plot.range.highDb);
   }
 
-  update({ source, lock, signal, symbolRate }: ReceiverStatus): void {
+  update({ source, lock, signal, symbolRate, state }: ReceiverStatus): void {
     const carrierOffsetHz = lock.carrier || lock.frame ? signal.carrierOffsetHz : null;
     this.plot.mark({
       offsetHz: carrierOffsetHz ?? source.offset,
@@ -61,7 +61,8 @@ export class SpectrumPanel {
       found: carrierOffsetHz !== null,
     });
     setText(this.scale, source.frequency === null ? 'dBFS' : `dBFS, around ${hertz(source.frequency)}`);
-    if (!source.up) this.plot.clear();
+    if (state === 'waiting') this.plot.clear('Not listening now');
+    else if (!source.up) this.plot.clear();
   }
 
   repaint(): void {

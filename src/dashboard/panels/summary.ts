@@ -33,7 +33,7 @@ export class Summary {
   }
 
   update({ status, esn0Db, state, stages, advice }: Diagnosis): void {
-    setText(this.mode, modeBeside(status.id, status.mode));
+    setText(this.mode, modeBeside(status));
     setText(this.esn0, fixed(esn0Db, 1));
     this.state.update(state);
     this.stages.update(stages);

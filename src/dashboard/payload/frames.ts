@@ -4,6 +4,7 @@ import { Journal } from '../daemon/journal.js';
 import { describeFields } from '../model/fields.js';
 import { clockTime } from '../model/format.js';
 import { hexDump, spacedHex, textOfHex } from '../model/hex-dump.js';
+import { payloadWith } from '../model/payloads.js';
 import { button, html, panel, setShown, setText } from '../widgets/dom.js';
 import { KeyedList, type Widget } from '../widgets/keyed-list.js';
 import { factList } from '../widgets/tables.js';
@@ -67,8 +68,12 @@ export class FramesPanel {
     this.element = panel('Frames', 'frames', [this.pause], this.facts.element, this.rows.element, this.empty);
   }
 
-  update({ payload }: ReceiverStatus): void {
-    this.facts.update(describeFields(payload));
+  update(status: ReceiverStatus): void {
+    const orbcomm = payloadWith('satellites', status);
+    const counters = orbcomm ? { frames: orbcomm.frames, otherPackets: orbcomm.otherPackets } : status.payload;
+    setShown(this.element, 'frames' in status.payload);
+    if (this.element.hidden) return;
+    this.facts.update(describeFields(counters));
     const frames = this.paused ? null : this.journal.takeChanged();
     if (!frames) return;
     this.rows.update(frames);

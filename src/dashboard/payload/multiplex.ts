@@ -1,6 +1,7 @@
 import type { ReceiverStatus } from '../../common/status.js';
+import type { IsdbPayload } from '../../pipeline/modes/isdb-s/receiver.js';
 import { count, errorRatio } from '../model/format.js';
-import { layerLetter, layerTitle, payloadOf, type Payload } from '../model/payloads.js';
+import { layerLetter, layerTitle, payloadWith } from '../model/payloads.js';
 import { slotsOf, type Slot } from '../model/slots.js';
 import { html, panel, setAttribute, setShown, setText } from '../widgets/dom.js';
 import { KeyedList, type Widget } from '../widgets/keyed-list.js';
@@ -45,7 +46,9 @@ export class MultiplexPanel {
   }
 
   update(status: ReceiverStatus): void {
-    const payload = payloadOf(status);
+    const payload = payloadWith('tmcc', status);
+    setShown(this.element, payload !== null);
+    if (!payload) return;
     const { tmcc, layers = [] } = payload;
     setShown(this.content, Boolean(tmcc));
     setShown(this.empty, !tmcc);
@@ -66,7 +69,7 @@ export class MultiplexPanel {
     this.showStreams(payload);
   }
 
-  private showStreams({ tmcc, streams = [] }: Payload): void {
+  private showStreams({ tmcc, streams = [] }: Partial<IsdbPayload>): void {
     this.streams.update([
       ['Stream, for VLC', 'Failed', 'Packets', 'Slots'],
       ...(tmcc?.streams ?? []).map(({ id, slots }) => {

@@ -1,15 +1,16 @@
 import type { ReceiverStatus, StreamInfo } from '../../common/status.js';
 import { clamp } from '../../common/units.js';
+import type { ChannelStatus } from '../../pipeline/modes/dsr/programme-streams.js';
 import { streamUrl } from '../daemon/client.js';
 import type { Player } from '../audio/player.js';
 import { fixed } from '../model/format.js';
-import { payloadOf, type Channel } from '../model/payloads.js';
+import { payloadWith } from '../model/payloads.js';
 import { button, html, panel, setAttribute, setShown, setText } from '../widgets/dom.js';
 import { KeyedList, type Widget } from '../widgets/keyed-list.js';
 
 const METER_RANGE_DB = 60;
 
-type Programme = Channel & { stream: StreamInfo | undefined };
+type Programme = ChannelStatus & { stream: StreamInfo | undefined };
 
 function levelMeter(): Widget<number | null> {
   const bar = html('i');
@@ -60,10 +61,13 @@ export function programmesPanel(receiver: string, player: Player): Widget<Receiv
     (programme) => programmeRow(receiver, programme, player),
     ({ id }) => id,
   );
+  const element = panel('Programmes', 'programmes', [], rows.element, empty);
   return {
-    element: panel('Programmes', 'programmes', [], rows.element, empty),
+    element,
     update(status) {
-      const { channels = [] } = payloadOf(status);
+      const payload = payloadWith('serviceSync', status);
+      const { channels = [] } = payload ?? {};
+      setShown(element, payload !== null);
       setShown(empty, channels.length === 0);
       rows.update(
         channels.map((channel) => ({

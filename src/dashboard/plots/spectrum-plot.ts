@@ -1,6 +1,6 @@
 import type { Spectrum } from '../../common/records.js';
 import { clamp } from '../../common/units.js';
-import { fixed, offsetHertz } from '../model/format.js';
+import { fixed, hertz as hertzText, offsetHertz } from '../model/format.js';
 import { setAttribute } from '../widgets/dom.js';
 import { colour } from '../widgets/theme.js';
 import { strokeLine, Surface } from './surface.js';
@@ -13,21 +13,34 @@ export interface CarrierMarker {
   found: boolean;
 }
 
+/** Where a receiver listens, on the scale of the spectrum. */
+export interface MarkedBand {
+  label: string;
+  frequency: number;
+  widthHz: number;
+  active: boolean;
+}
+
 /** The left margin is also the waterfall's, in the style sheet. */
 const MARGIN = { left: 34, top: 18, bottom: 20 };
 const SMOOTHING = 0.3;
 const STEP_DB = 5;
 const LEAST_SPAN_DB = 20;
 
-/** The spectrum as a trace, with the carrier marked. */
+/** The spectrum as a trace, with a carrier or the bands of receivers marked. */
 export class SpectrumPlot {
   readonly surface = new Surface('trace', (context, width, height) => this.paint(context, width, height));
   /** The powers at the bottom and the top of the plot. */
   range = { lowDb: 0, highDb: 0 };
   private spectrum: Spectrum | null = null;
   private marker: CarrierMarker | null = null;
+  private bands: MarkedBand[] = [];
+  private absolute = false;
+  private emptyText = '';
 
-  add(spectrum: Spectrum): void {
+  /** With `absolute`, the spectrum starts at a frequency and not at an offset. */
+  add(spectrum: Spectrum, absolute = false): void {
+    this.absolute = absolute;
     const before = this.spectrum?.powersDb ?? [];
     const powersDb = spectrum.powersDb.map((now, bin) => now + (1 - SMOOTHING) * ((before[bin] ?? now) - now));
     this.spectrum = { ...spectrum, powersDb };
@@ -35,7 +48,8 @@ export class SpectrumPlot {
     this.surface.repaint();
   }
 
-  clear(): void {
+  clear(reason = 'No samples'): void {
+    this.emptyText = reason;
     this.spectrum = null;
     this.surface.repaint();
   }
@@ -43,6 +57,12 @@ export class SpectrumPlot {
   mark(marker: CarrierMarker): void {
     this.marker = marker;
     setAttribute(this.surface.element, 'aria-label', `Spectrum. ${labelOf(marker)}`);
+  }
+
+  markBands(bands: MarkedBand[]): void {
+    this.bands = bands;
+    const places = bands.map(({ label, frequency }) => `${label} at ${hertzText(frequency)}`);
+    setAttribute(this.surface.element, 'aria-label', `Spectrum. ${places.join(', ')}`);
   }
 
   /** The scale moves only when the trace leaves it or has shrunk well inside, so that a change of level shows. */
@@ -59,7 +79,7 @@ export class SpectrumPlot {
     context.fillStyle = colour('muted');
     context.strokeStyle = colour('grid');
     context.textAlign = 'center';
-    if (!this.spectrum) return context.fillText('No samples', width / 2, height / 2);
+    if (!this.spectrum) return context.fillText(this.emptyText, width / 2, height / 2);
     const { startHz, binHz, powersDb } = this.spectrum;
     const { lowDb, highDb } = this.range;
     const [spanHz, bottom] = [binHz * powersDb.length, height - MARGIN.bottom];
@@ -67,9 +87,10 @@ export class SpectrumPlot {
     const yOf = (decibels: number): number =>
       bottom - clamp((decibels - lowDb) / (highDb - lowDb), 0, 1) * (bottom - MARGIN.top);
 
+    const tickText = this.absolute ? hertzText : offsetHertz;
     for (const hertz of ticksBetween(startHz, startHz + spanHz, width / 80)) {
       strokeLine(context, xOf(hertz), MARGIN.top, xOf(hertz), bottom);
-      if (xOf(hertz) < width - 28) context.fillText(offsetHertz(hertz), xOf(hertz), height - 6);
+      if (xOf(hertz) < width - 28) context.fillText(tickText(hertz), xOf(hertz), height - 6);
     }
     context.textAlign = 'right';
     for (const decibels of ticksBetween(lowDb, highDb, height / 30)) {
@@ -87,6 +108,7 @@ export class SpectrumPlot {
     context.fillStyle = colour('accent-wash');
     context.fill();
     if (this.marker) paintMarker(context, this.marker, xOf, { width, bottom });
+    paintBands(context, this.bands, xOf, { width, bottom });
   }
 }
 
@@ -113,4 +135,29 @@ function paintMarker(
   strokeLine(context, centre, MARGIN.top, centre, bottom);
   strokeLine(context, left, MARGIN.top, right, MARGIN.top);
   for (const edge of [left, right]) strokeLine(context, edge, MARGIN.top, edge, MARGIN.top + 5);
+}
+
+/** Each band is shaded. A label that would run into another goes a line lower. */
+function paintBands(
+  context: CanvasRenderingContext2D,
+  bands: readonly MarkedBand[],
+  xOf: (hertz: number) => number,
+  { width, bottom }: { width: number; bottom: number },
+): void {
+  const lineEnds: number[] = [];
+  context.textAlign = 'center';
+  for (const { label, frequency, widthHz, active } of bands.toSorted((a, b) => a.frequency - b.frequency)) {
+    const [left, right] = [-0.5, 0.5].map((share) => clamp(xOf(frequency + share * widthHz), MARGIN.left, width));
+    const halfLabel = context.measureText(label).width / 2 + 3;
+    const centre = clamp((left + right) / 2, MARGIN.left + halfLabel, width - halfLabel);
+    const free = lineEnds.findIndex((end) => end <= centre - halfLabel);
+    const line = free < 0 ? lineEnds.length : free;
+    lineEnds[line] = centre + halfLabel;
+    context.fillStyle = colour(active ? 'good' : 'muted');
+    context.fillText(label, centre, line === 0 ? MARGIN.top - 6 : MARGIN.top + 14 * line);
+    context.fillRect(left, MARGIN.top - 2, Math.max(right - left, 2), 2);
+    context.globalAlpha = 0.13;
+    context.fillRect(left, MARGIN.top, Math.max(right - left, 2), bottom - MARGIN.top);
+    context.globalAlpha = 1;
+  }
 }

@@ -3,6 +3,7 @@ import { Tone } from '../audio/tone.js';
 import type { Diagnosis } from '../model/diagnosis.js';
 import { fixed, signed } from '../model/format.js';
 import { linkTo } from '../model/route.js';
+import { aimTable } from '../sky/aims.js';
 import { chain } from '../widgets/chain.js';
 import { button, html, setAttribute, setText } from '../widgets/dom.js';
 import { remark } from '../widgets/mark.js';
@@ -22,6 +23,7 @@ export class PointingView implements View {
   private readonly figure = html('b');
   private readonly bar = html('i');
   private readonly facts = factList();
+  private readonly aims = aimTable();
   private readonly stages = chain('brief');
   private readonly advice = html('p', { class: 'sentence' });
   private readonly toneButton = button('Tone', () => this.toggleTone(), { 'aria-pressed': 'false' });
@@ -52,6 +54,7 @@ export class PointingView implements View {
         this.toneButton,
         button('Reset peak', () => this.resetPeak()),
       ),
+      this.aims.element,
       this.stages.element,
       this.advice,
       html('a', { href: linkTo(receiver) }, 'Back to the details'),
@@ -64,6 +67,7 @@ export class PointingView implements View {
 
   update({ status, esn0Db, state, stages, advice }: Diagnosis): void {
     this.state.update(state);
+    this.aims.update(status.satellite?.aims ?? []);
     this.stages.update(stages);
     setText(this.advice, advice[0].text);
     this.show(status.source.up ? esn0Db : null, status.source.levelDbfs);

@@ -10,53 +10,55 @@ import { ConstellationPanel, SpectrumPanel } from '../panels/signal-plots.js';
 import { Summary } from '../panels/summary.js';
 import { FramesPanel } from '../payload/frames.js';
 import { MultiplexPanel } from '../payload/multiplex.js';
+import { orbcommPanel } from '../payload/orbcomm.js';
 import { programmesPanel } from '../payload/programmes.js';
+import { downlinkPanel } from '../payload/weather.js';
+import { arrivingPanel } from '../pictures/arriving.js';
+import { latestPicturesPanel } from '../pictures/latest.js';
 import { html } from '../widgets/dom.js';
 import type { Widget } from '../widgets/keyed-list.js';
 import type { View } from './view.js';
 
-function payloadPanel({ id, mode }: ReceiverStatus, player: Player): Widget<ReceiverStatus> {
-  if (mode === 'dsr') return programmesPanel(id, player);
-  return mode === 'isdb-s' ? new MultiplexPanel(id) : new FramesPanel(id);
-}
-
-/** Everything about one receiver. */
+/** Everything about one receiver. Each payload's panel shows itself when the status has such a payload. */
 export class ReceiverView implements View {
   readonly element: HTMLElement;
-  readonly audible = false;
-  readonly topics: TopicHandlers = {
-    events: (event) => this.events.journal.add(event),
-    frames: (frame) => this.frames?.journal.add(frame),
-    constellation: (constellation) => this.constellation.show(constellation),
-    spectrum: (spectrum) => this.spectrum.show(spectrum),
-  };
+  readonly topics: TopicHandlers;
   private readonly constellation = new ConstellationPanel();
   private readonly spectrum = new SpectrumPanel();
+  private readonly orbcomm = orbcommPanel();
   private readonly summary: Summary;
   private readonly history: HistoryPanel;
   private readonly events: EventLog;
+  /** Null where the frames are only the way to pictures. */
   private readonly frames: FramesPanel | null;
   private readonly panels: Widget<ReceiverStatus>[];
 
-  constructor(status: ReceiverStatus, player: Player) {
-    const payload = payloadPanel(status, player);
-    this.summary = new Summary(status.id);
-    this.history = new HistoryPanel(status.id);
-    this.events = new EventLog(status.id);
-    this.frames = payload instanceof FramesPanel ? payload : null;
+  constructor({ id, pictures }: ReceiverStatus, player: Player) {
+    const frames = (this.frames = pictures ? null : new FramesPanel(id));
+    this.summary = new Summary(id);
+    this.history = new HistoryPanel(id);
+    this.events = new EventLog(id);
+    this.topics = {
+      events: (event) => this.events.journal.add(event),
+      ...(frames && { frames: (frame) => frames.journal.add(frame) }),
+      constellation: (constellation) => this.constellation.show(constellation),
+      spectrum: (spectrum) => this.spectrum.show(spectrum),
+    };
     const rows: Widget<ReceiverStatus>[][] = [
-      [this.constellation, this.spectrum, new Controls(status.id)],
+      pictures ? [arrivingPanel(id), downlinkPanel(), latestPicturesPanel(id)] : [],
+      [this.constellation, this.spectrum, new Controls(id)],
       [this.history, phasePanel(), syncPanel()],
-      [payload],
+      frames ? [programmesPanel(id, player), new MultiplexPanel(id), frames] : [],
       [this.events, healthPanel()],
-    ];
+    ].filter((row) => row.length > 0);
     this.panels = rows.flat();
     const rowElements = rows.map((row) => html('div', { class: 'row' }, ...row.map(({ element }) => element)));
-    this.element = html('div', { class: 'receiver' }, this.summary.element, ...rowElements);
+    this.element = html('div', { class: 'page' }, this.summary.element, this.orbcomm.element, ...rowElements);
   }
 
   update(diagnosis: Diagnosis): void {
     this.summary.update(diagnosis);
+    this.orbcomm.update([diagnosis.status]);
     for (const panel of this.panels) panel.update(diagnosis.status);
   }
 

@@ -13,11 +13,11 @@ export class Shell {
   private readonly banner: HTMLElement;
   private heardAtMs: number | null = null;
 
-  constructor(tools: HTMLElement[], retry: () => void) {
+  constructor(tabs: Element, tools: HTMLElement[], retry: () => void) {
     const title = html('h1', {}, html('img', { src: 'assets/icon.svg', alt: '' }), 'phaselock');
     this.tokenButton = button('Give the token', retry);
     this.banner = html('div', { class: 'banner', role: 'alert', hidden: '' }, this.notice.element, this.tokenButton);
-    const bar = html('header', { class: 'bar' }, title, this.playlist, this.openApi, ...tools);
+    const bar = html('header', { class: 'bar' }, title, tabs, this.playlist, this.openApi, ...tools);
     document.body.append(bar, this.banner, this.main);
   }
 

@@ -5,6 +5,7 @@ import { mark } from './mark.js';
 
 const SPOKEN: Record<Condition, string> = {
   good: 'good',
+  idle: 'nothing to receive',
   weak: 'in doubt',
   stopped: 'stops here',
   waiting: 'waiting',

@@ -7,6 +7,7 @@ const DISC = 'M8 1a7 7 0 1 0 0 14A7 7 0 0 0 8 1z';
 /** Each condition has a shape of its own, so that colour is never the only sign. */
 const SHAPES: Record<Condition, [outline: string, sign: string]> = {
   good: [DISC, 'M4.7 8.3l2.2 2.2l4.4-4.7'],
+  idle: [DISC, 'M8 4.5V8l2.4 1.6'],
   weak: ['M8 1l7.4 13.6H.6z', 'M8 6v3.6M8 12.2v.1'],
   stopped: ['M1 1h14v14H1z', 'M5.3 5.3l5.4 5.4M10.7 5.3l-5.4 5.4'],
   waiting: [DISC, ''],
