@@ -1,33 +1,24 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { eventually, scratchFolder, serve } from '../support/cli.js';
-import { isLoud, LAN_NAME, NO_BROWSER, openPage } from './browser.js';
+import { eventually } from '../support/cli.js';
+import { isLoud, LAN_NAME, NO_BROWSER, openPage, serveConfig } from './browser.js';
 
 const TOKEN = 'a&b =c';
 
-function serveWithToken(isPrivate) {
-  const path = join(scratchFolder(), 'station.yaml');
-  const receivers = [{ id: 'main', source: 'simulator', mode: 'dsr' }];
-  writeFileSync(path, JSON.stringify({ server: { token: TOKEN, private: isPrivate }, receivers }));
-  return serve(['--config', path]);
-}
-
-async function giveToken(page, token) {
-  await page.getByLabel('Token', { exact: true }).fill(token);
-  await page.keyboard.press('Enter');
+function serveWithToken(isPrivate, symbolRate) {
+  const receivers = [{ id: 'main', source: 'simulator', mode: 'dsr', symbolRate }];
+  return serveConfig({ server: { token: TOKEN, private: isPrivate }, receivers });
 }
 
 describe.skipIf(NO_BROWSER)('the dashboard and the token', () => {
   it('asks for it on a private daemon, keeps it for the tab, and plays audio without HTTPS', async () => {
     const daemon = await serveWithToken(true);
-    const { page, shows, press, heard } = await openPage(daemon.url.replace('127.0.0.1', LAN_NAME));
+    const { page, shows, press, heard, giveToken } = await openPage(daemon.url.replace('127.0.0.1', LAN_NAME));
     expect(await page.evaluate(() => isSecureContext)).toBe(false);
     await press('Cancel');
     await press('Give the token');
-    await giveToken(page, 'wrong');
+    await giveToken('wrong');
     await shows(page.getByRole('dialog'), /refused that token/);
-    await giveToken(page, TOKEN);
+    await giveToken(TOKEN);
     await shows('Reception', /Locked/);
 
     await page.reload();
@@ -40,10 +31,10 @@ describe.skipIf(NO_BROWSER)('the dashboard and the token', () => {
   });
 
   it('asks only for a change where reads are open, and keeps it out of links', async () => {
-    const daemon = await serveWithToken(false);
-    const { page, shows, press } = await openPage(daemon.url);
+    const daemon = await serveWithToken(false, '2M');
+    const { page, shows, press, giveToken } = await openPage(daemon.url);
     await press('Reset');
-    await giveToken(page, TOKEN);
+    await giveToken(TOKEN);
     await shows('Events', /Acquiring again/);
     await page.reload();
     await shows('Programmes', /Glocken/);

@@ -1,8 +1,8 @@
-import { existsSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { afterAll, expect, onTestFinished } from 'vitest';
-import { eventually } from '../support/cli.js';
+import { eventually, scratchFolder, serve } from '../support/cli.js';
 import { lacks } from '../support/fixtures.js';
 
 const CHROMIUM = (process.env.PATH ?? '')
@@ -14,6 +14,12 @@ export const NO_BROWSER = lacks('chromium');
 
 /** Leads to this machine, but the browser treats it as it does a daemon on a LAN: as not secure. */
 export const LAN_NAME = 'station.test';
+
+export function serveConfig(config, options = {}) {
+  const path = join(scratchFolder(), 'station.yaml');
+  writeFileSync(path, JSON.stringify(config));
+  return serve(['--config', path], options);
+}
 
 let launched;
 afterAll(async () => (await launched)?.close());
@@ -52,7 +58,7 @@ export async function openPage(url, options = {}) {
   });
   const page = await (await launched).newPage({ locale: 'en-US', viewport: { width: 1280, height: 900 }, ...options });
   const [faults, sockets] = [[], []];
-  const checkHost = (asked) => new URL(asked).host === new URL(url).host || faults.push(asked);
+  const checkHost = (asked) => new URL(asked.replace(/^blob:/, '')).host === new URL(url).host || faults.push(asked);
   page.setDefaultTimeout(45_000);
   page.on('pageerror', (error) => faults.push(error.stack));
   page.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
@@ -75,6 +81,10 @@ export async function openPage(url, options = {}) {
         expect(text).toMatch(pattern);
       }),
     press: (name) => page.getByRole('button', { name, exact: true }).click(),
+    async giveToken(token) {
+      await page.getByLabel('Token', { exact: true }).fill(token);
+      await page.keyboard.press('Enter');
+    },
     /** The paths and queries of the WebSockets that are open. */
     openSockets: () => sockets.filter((socket) => !socket.isClosed()).map((socket) => socket.url().split('/v1/')[1]),
     /** The last 2,048 samples of each loudspeaker, or null while nothing is playing. */

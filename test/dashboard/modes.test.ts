@@ -1,22 +1,18 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { eventually, scratchFolder, serve } from '../support/cli.js';
+import { eventually, serve } from '../support/cli.js';
 import { capture, fixture, FIXTURES } from '../support/fixtures.js';
-import { NO_BROWSER, openPage } from './browser.js';
+import { NO_BROWSER, openPage, serveConfig } from './browser.js';
 
 const ALL_TOPICS = 'topics=status,events,frames,constellation,spectrum';
 
 /** The three kinds of payload, at rates that cost little. */
 function serveStation() {
-  const path = join(scratchFolder(), 'station.yaml');
   const receivers = [
     { id: 'radio', source: 'simulator', mode: 'dsr', symbolRate: '2M' },
     { id: 'television', source: 'simulator', mode: 'isdb-s', symbolRate: '1M' },
     { id: 'packets', source: 'simulator', mode: 'burst', symbolRate: '50k' },
   ];
-  writeFileSync(path, JSON.stringify({ receivers }));
-  return serve(['--config', path]);
+  return serveConfig({ receivers });
 }
 
 describe.skipIf(NO_BROWSER)('the dashboard with several receivers', () => {
@@ -29,7 +25,7 @@ describe.skipIf(NO_BROWSER)('the dashboard with several receivers', () => {
         Object.defineProperty(document, 'hidden', { value, configurable: true });
         document.dispatchEvent(new Event('visibilitychange'));
       }, hidden);
-    await shows(page.getByRole('navigation'), /radio DSRLocked.*television ISDB-SLocked.*packets BurstLocked/);
+    await shows(page.getByRole('navigation', { name: 'Receivers' }), /radio DSRLocked.*television ISDB-SLocked.*packets BurstLocked/);
     await subscribed(`receivers/radio/stream?${ALL_TOPICS}`);
 
     await page.getByRole('link', { name: /^radio/ }).focus();

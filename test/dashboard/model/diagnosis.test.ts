@@ -1,10 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { blankSiteFindings } from '../../../src/common/site.js';
 import { blankSignalStatus } from '../../../src/common/status.js';
 import { diagnose } from '../../../src/dashboard/model/diagnosis.js';
 import { RecentFailures } from '../../../src/dashboard/model/recent-failures.js';
 
 const SOURCE = { up: true, samples: 1e6, sampleRate: 2.4e6, levelDbfs: -12 };
-const SIGNS = { good: '+', weak: '!', stopped: 'x', waiting: '.', unused: '-' };
+const SIGNS = { good: '+', idle: 'z', weak: '!', stopped: 'x', waiting: '.', unused: '-' };
 const layers = (...locks) => ({ tmcc: { streams: [{ id: '4010' }] }, layers: locks.map((locked) => ({ locked })) });
 const searching = (clock, carrier) => ({
   state: 'searching',
@@ -14,7 +15,10 @@ const searching = (clock, carrier) => ({
 
 const statusWith = (changes) => ({
   ...blankSignalStatus(),
-  mode: 'isdb-s',
+  modeTitle: 'ISDB-S',
+  intermittent: false,
+  satellite: null,
+  site: blankSiteFindings(),
   state: 'locked',
   error: null,
   warnings: [],
@@ -31,7 +35,26 @@ const statusWith = (changes) => ({
 describe('diagnose', () => {
   const unplugged = { ...searching(false, false), source: { ...SOURCE, up: false }, error: 'Plug it in.' };
   const starting = { ...searching(false, false), source: { ...SOURCE, samples: 0 }, absolutePhase: null, payload: {} };
+  const silent = { ...searching(false, false), intermittent: true };
+  const pass = { satellite: 'meteor-m2-4', rise: '2026-01-01T10:00:00Z', peakElevation: 61.2 };
+  const waiting = (waitingFor, up = true) => ({ ...silent, state: 'waiting', source: { ...SOURCE, up }, satellite: { waitingFor, pass } });
+  const overhead = (elevation) => ({ ...silent, satellite: { pass, look: { elevation } } });
+  const found = (findings) => ({ site: { ...blankSiteFindings(), ...findings } });
   it.each([
+    ['+z....', /^Listening\. Nothing is heard, which is normal/, silent, null],
+    ['++x...', /no carrier/, { ...silent, ...searching(true, false) }, null],
+    ['+z....', /^Waiting for meteor-m2-4, .* climbs to 61°\.$/, waiting('pass'), null],
+    ['z.....', /^Waiting for meteor-m2-4/, waiting('pass', false), null],
+    ['+z....', /^The radio is with another satellite/, waiting('radio'), null],
+    ['x.....', /^Plug it in\.$/, { ...waiting('pass'), ...unplugged, state: 'disconnected' }, null],
+    ['+z....', /is 8° up, which may be too low/, overhead(8), null],
+    ['+!....', /is 40° up, and nothing is heard/, overhead(40), null],
+    ['++++++', /^Sparks, 100 a second: 3% of the samples are blanked/, found({ sparks: { perSecond: 100, blankedRatio: 0.03 } }), 0],
+    ['++++++', /2 tones, at \+12 kHz and −300 Hz\./, found({ tones: [{ offsetHz: 12e3 }, { offsetHz: -300 }] }), 0],
+    ['++++++', /^An echo of −6 dB, 1\.5 symbols late/, found({ echo: { delaySymbols: 1.5, levelDb: -6 } }), 0],
+    ['++++++', /20 ppm off\. Add −20 to its --ppm/, found({ crystalPpm: -20.2 }), 0],
+    ['++++++', /nothing to fix/, found({ crystalPpm: 2 }), 0],
+    ['++++++', /nothing to fix/, { ...found({ crystalPpm: -20.2 }), intermittent: true }, 0],
     ['++++++', /nothing to fix/, {}, 0],
     ['++++-+', /nothing to fix/, { absolutePhase: null, payload: { frames: 3 } }, null],
     [
