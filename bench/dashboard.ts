@@ -1,5 +1,9 @@
 // Whether the demo keeps up with its page open, and what the page costs. Needs chromium on PATH.
 import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, type CDPSession } from 'playwright-core';
@@ -7,7 +11,7 @@ import type { ReceiverStatus } from '../src/common/status.js';
 
 const SETTLE_SECONDS = 3;
 const MEASURE_SECONDS = 12;
-const VIEWS = [null, 'dsr', 'isdb-s', 'burst', 'dsr/point'];
+const VIEWS = [null, 'lrpt', 'dsr', 'isdb-s', 'burst', 'dsr/point', '/gallery', '/radios'];
 
 async function snapshot(url: string, browser: CDPSession) {
   const { processInfo } = await browser.send('SystemInfo.getProcessInfo');
@@ -39,9 +43,11 @@ async function measure(url: string, browser: CDPSession) {
 
 const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
 const browser = await chromium.launch({ executablePath, args: ['--disable-gpu'] });
-const daemon = spawn(process.execPath, ['dist/cli/main.js', 'serve', '--port', '0'], {
+const directory = mkdtempSync(join(tmpdir(), 'phaselock-'));
+const daemon = spawn(process.execPath, ['dist/cli/main.js', 'serve', '--port', '0', '--directory', directory], {
   stdio: ['ignore', 'pipe', 'ignore'],
 });
+const exited = once(daemon, 'exit');
 try {
   let url: string | undefined;
   for await (const line of createInterface(daemon.stdout)) if ((url = /http:\/\/[^/\s]+/.exec(line)?.[0])) break;
@@ -56,5 +62,6 @@ try {
   console.table(results);
 } finally {
   daemon.kill();
-  await browser.close();
+  await Promise.all([browser.close(), exited]);
+  rmSync(directory, { recursive: true });
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { STALE_DAYS } from '../../src/sky/elements.js';
-import { listen, stubReceiver } from '../api/support.js';
+import { listen, stubReceiver } from '../api/daemon.js';
 import { eventually, scratchFolder, serve, start } from '../support/cli.js';
 import { lacks } from '../support/fixtures.js';
 import { freePort, readText, readYaml, succeed } from './support.js';

@@ -43,9 +43,9 @@ describe('diagnose', () => {
   it.each([
     ['+z....', /^Listening\. Nothing is heard, which is normal/, silent, null],
     ['++x...', /no carrier/, { ...silent, ...searching(true, false) }, null],
-    ['+z....', /^Waiting for meteor-m2-4, .* climbs to 61°\.$/, waiting('pass'), null],
+    ['z.....', /^Waiting for meteor-m2-4, .* climbs to 61°\.$/, waiting('pass'), null],
     ['z.....', /^Waiting for meteor-m2-4/, waiting('pass', false), null],
-    ['+z....', /^The radio is with another satellite/, waiting('radio'), null],
+    ['z.....', /^The radio is with another satellite/, waiting('radio'), null],
     ['x.....', /^Plug it in\.$/, { ...waiting('pass'), ...unplugged, state: 'disconnected' }, null],
     ['+z....', /is 8° up, which may be too low/, overhead(8), null],
     ['+!....', /is 40° up, and nothing is heard/, overhead(40), null],
