@@ -127,27 +127,67 @@ const RECEIVER_METRICS: readonly Metric<ReceiverStatus>[] = [
     read: ({ payload }) => (payload as { tmcc?: { emergency: boolean } | null }).tmcc?.emergency,
   },
   { name: 'sparks_per_second', help: 'Pulses of impulse noise.', read: ({ site }) => site.sparks?.perSecond ?? 0 },
-  { name: 'blanked_ratio', help: 'Share of the samples that is blanked for sparks.', read: ({ site }) => site.sparks?.blankedRatio ?? 0 },
+  {
+    name: 'blanked_ratio',
+    help: 'Share of the samples that is blanked for sparks.',
+    read: ({ site }) => site.sparks?.blankedRatio ?? 0,
+  },
   { name: 'notched_tones', help: 'Tones that are notched out.', read: ({ site }) => site.tones.length },
-  { name: 'strongest_tone_offset_hertz', help: 'Where the strongest of them lies, from the tuned frequency.',
-    read: ({ site }) => site.tones.toSorted((a, b) => b.levelDbfs - a.levelDbfs).at(0)?.offsetHz },
-  { name: 'echo_decibels', help: 'The strongest echo, against the direct signal.', read: ({ site }) => site.echo?.levelDb },
-  { name: 'crystal_error_ppm', help: "What to add to the radio's ppm to centre the carrier.", read: ({ site }) => site.crystalPpm },
+  {
+    name: 'strongest_tone_offset_hertz',
+    help: 'Where the strongest of them lies, from the tuned frequency.',
+    read: ({ site }) => site.tones.toSorted((a, b) => b.levelDbfs - a.levelDbfs).at(0)?.offsetHz,
+  },
+  {
+    name: 'echo_decibels',
+    help: 'The strongest echo, against the direct signal.',
+    read: ({ site }) => site.echo?.levelDb,
+  },
+  {
+    name: 'crystal_error_ppm',
+    help: "What to add to the radio's ppm to centre the carrier.",
+    read: ({ site }) => site.crystalPpm,
+  },
   { name: 'pictures_written_total', help: 'Pictures written.', read: ({ pictures }) => pictures?.written },
-  { name: 'files_written_total', help: 'Texts and other files written.', read: ({ pictures }) => pictures?.filesWritten },
-  { name: 'products_lost_total', help: 'Pictures and files that could be neither written nor held.', read: ({ pictures }) => pictures?.lost },
-  { name: 'encrypted_files_total', help: 'Files that came encrypted.', read: ({ payload }) => (payload as { encryptedFiles?: number }).encryptedFiles },
-  { name: 'satellite_elevation_degrees', help: 'Of the satellite whose pass is under way.', read: ({ satellite }) => satellite?.look?.elevation },
-  { name: 'silent_good_passes', help: 'High passes in a row that gave no frame.', read: ({ satellite }) => satellite?.silentGoodPasses },
+  {
+    name: 'files_written_total',
+    help: 'Texts and other files written.',
+    read: ({ pictures }) => pictures?.filesWritten,
+  },
+  {
+    name: 'products_lost_total',
+    help: 'Pictures and files that could be neither written nor held.',
+    read: ({ pictures }) => pictures?.lost,
+  },
+  {
+    name: 'encrypted_files_total',
+    help: 'Files that came encrypted.',
+    read: ({ payload }) => (payload as { encryptedFiles?: number }).encryptedFiles,
+  },
+  {
+    name: 'satellite_elevation_degrees',
+    help: 'Of the satellite whose pass is under way.',
+    read: ({ satellite }) => satellite?.look?.elevation,
+  },
+  {
+    name: 'silent_good_passes',
+    help: 'High passes in a row that gave no frame.',
+    read: ({ satellite }) => satellite?.silentGoodPasses,
+  },
   {
     name: 'orbit_age_seconds',
     help: 'Of the oldest orbit in use.',
-    read: ({ satellite }) => (typeof satellite?.orbitAgeDays === 'number' ? Math.round((satellite.orbitAgeDays * DAY_MS) / 1000) : null),
+    read: ({ satellite }) =>
+      typeof satellite?.orbitAgeDays === 'number' ? Math.round((satellite.orbitAgeDays * DAY_MS) / 1000) : null,
   },
 ];
 
 const STATION_METRICS: readonly Metric<StationView>[] = [
-  { name: 'disk_free_bytes', help: "Room left on the disk of the station's directory.", read: ({ archive }) => archive.disk?.freeBytes },
+  {
+    name: 'disk_free_bytes',
+    help: "Room left on the disk of the station's directory.",
+    read: ({ archive }) => archive.disk?.freeBytes,
+  },
   { name: 'disk_size_bytes', help: 'The size of that disk.', read: ({ archive }) => archive.disk?.totalBytes },
 ];
 
@@ -165,7 +205,12 @@ function register<Subject>(
   labelNames: string[],
 ): (subjects: [Subject, Record<string, string>][]) => void {
   const { name, help, label } = metric;
-  const settings = { name: `phaselock_${name}`, help, labelNames: [...labelNames, ...(label ? [label] : [])], registers: [registry] };
+  const settings = {
+    name: `phaselock_${name}`,
+    help,
+    labelNames: [...labelNames, ...(label ? [label] : [])],
+    registers: [registry],
+  };
   const series = name.endsWith('_total') ? new Counter(settings) : new Gauge(settings);
   return (subjects) => {
     series.reset();

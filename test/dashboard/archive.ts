@@ -14,7 +14,14 @@ export const plainPng = (width, height, background = '#3a7') =>
 export async function storePictures(directory, png, changes) {
   const archive = new PictureArchive(join(directory, 'pictures'));
   const { width, height } = await sharp(png).metadata();
-  const usual = { version: 1, receiver: 'main', kind: 'composite', satellite: 'meteor-m2-3', channel: null, region: null };
+  const usual = {
+    version: 1,
+    receiver: 'main',
+    kind: 'composite',
+    satellite: 'meteor-m2-3',
+    channel: null,
+    region: null,
+  };
   const ids = [];
   for (const change of changes) {
     const record = { ...usual, width, height, receivedRatio: 1, ...change };

@@ -29,18 +29,38 @@ describe.skipIf(NO_BROWSER)('the gallery', () => {
     const ramp = Buffer.from(Array.from({ length: 1568 * 24 }, (_, at) => 20 + (at % 1568) / 8));
     await sharp(ramp, { raw: { width: 1568, height: 24, channels: 1 } }).toFile(sent);
     // The daemon tunes a quarter of the sample rate above the signal, and the emulator plays the file as it is.
-    const made = await phaselock(['generate', '--mode', 'lrpt', '--input', sent, '--offset', '-256k', '--esn0', '12', '--out', signal]);
+    const made = await phaselock([
+      'generate',
+      '--mode',
+      'lrpt',
+      '--input',
+      sent,
+      '--offset',
+      '-256k',
+      '--esn0',
+      '12',
+      '--out',
+      signal,
+    ]);
     expect(made.status, made.stderr).toBe(0);
     const command = ['rtl-sdr', '--mode', 'lrpt', '--frequency', '137.9M', '--directory', join(folder, 'data')];
     const daemon = await serve(command, { emulate: ['rtl-sdr', signal] });
     const { page, region, press } = await openPage(daemon.url);
     await page.getByRole('link', { name: 'Gallery', exact: true }).click();
     await page.getByLabel('Kind').selectOption('channel');
-    const tile = region('Pictures').getByRole('button', { name: /channel/i }).first();
+    const tile = region('Pictures')
+      .getByRole('button', { name: /channel/i })
+      .first();
     await loaded(tile.locator('img'));
     await tile.click();
-    const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name: 'Download' }).click()]);
-    const { data, info } = await sharp(await download.path()).greyscale().raw().toBuffer({ resolveWithObject: true });
+    const [download] = await Promise.all([
+      page.waitForEvent('download'),
+      page.getByRole('link', { name: 'Download' }).click(),
+    ]);
+    const { data, info } = await sharp(await download.path())
+      .greyscale()
+      .raw()
+      .toBuffer({ resolveWithObject: true });
     expect(info.width).toBe(1568);
     const lastLine = data.subarray(-1568);
     expect(Math.max(...lastLine.map((grey, at) => Math.abs(grey - ramp[at])))).toBeLessThan(8);
@@ -68,7 +88,9 @@ describe.skipIf(NO_BROWSER)('the gallery', () => {
     const { page, region, shows, press, giveToken } = await openPage(`${daemon.url}/#/gallery`, { timezoneId: 'UTC' });
     const tiles = region('Pictures').getByRole('listitem');
     const showsDays = (days) =>
-      eventually(async () => expect(await tiles.locator('b').allTextContents()).toEqual(days.map((day) => `<i>Day ${day}`)));
+      eventually(async () =>
+        expect(await tiles.locator('b').allTextContents()).toEqual(days.map((day) => `<i>Day ${day}`)),
+      );
     await giveToken('a&b');
     await showsDays(Array.from({ length: 24 }, (_, index) => 30 - index));
     await loaded(tiles.locator('img').first());
@@ -85,7 +107,10 @@ describe.skipIf(NO_BROWSER)('the gallery', () => {
     const picture = page.getByRole('dialog').getByRole('img', { name: '<i>Day 11' });
     await loaded(picture);
     const fitted = await picture.boundingBox();
-    expect([fitted.width / fitted.height, fitted.y + fitted.height]).toEqual([expect.closeTo(1.25), expect.closeTo(900, 0)]);
+    expect([fitted.width / fitted.height, fitted.y + fitted.height]).toEqual([
+      expect.closeTo(1.25),
+      expect.closeTo(900, 0),
+    ]);
     await page.mouse.move(500, 400);
     await page.mouse.wheel(0, -300);
     await eventually(async () => expect((await picture.boundingBox()).width).toBeCloseTo(2 * fitted.width, 0));
@@ -93,10 +118,16 @@ describe.skipIf(NO_BROWSER)('the gallery', () => {
     await page.mouse.down();
     await page.mouse.move(440, 370);
     await page.mouse.up();
-    expect(await picture.boundingBox()).toMatchObject({ x: expect.closeTo(zoomed.x - 60, 0), y: expect.closeTo(zoomed.y - 30, 0) });
+    expect(await picture.boundingBox()).toMatchObject({
+      x: expect.closeTo(zoomed.x - 60, 0),
+      y: expect.closeTo(zoomed.y - 30, 0),
+    });
     await press('Next picture');
     await shows(page.getByRole('dialog'), /<i>Day 11 Jan 12:00 · 2,000 × 1,600/);
-    const [download] = await Promise.all([page.waitForEvent('download'), page.getByRole('link', { name: 'Download' }).click()]);
+    const [download] = await Promise.all([
+      page.waitForEvent('download'),
+      page.getByRole('link', { name: 'Download' }).click(),
+    ]);
     expect(readFileSync(await download.path()).equals(png)).toBe(true);
     await page.keyboard.press('Escape');
 

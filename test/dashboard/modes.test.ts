@@ -25,7 +25,10 @@ describe.skipIf(NO_BROWSER)('the dashboard with several receivers', () => {
         Object.defineProperty(document, 'hidden', { value, configurable: true });
         document.dispatchEvent(new Event('visibilitychange'));
       }, hidden);
-    await shows(page.getByRole('navigation', { name: 'Receivers' }), /radio DSRLocked.*television ISDB-SLocked.*packets BurstLocked/);
+    await shows(
+      page.getByRole('navigation', { name: 'Receivers' }),
+      /radio DSRLocked.*television ISDB-SLocked.*packets BurstLocked/,
+    );
     await subscribed(`receivers/radio/stream?${ALL_TOPICS}`);
 
     await page.getByRole('link', { name: /^radio/ }).focus();

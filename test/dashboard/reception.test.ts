@@ -50,7 +50,8 @@ describe.skipIf(NO_BROWSER)('the dashboard', () => {
     await shows('Reception', /Locked.*[56]\.\d dB Es\/N0/);
     await shows('Over time', /Es\/N0 [56]\.\d dB.*Bit errors \d\.\d×10⁻²/);
     await slider.fill('-10');
-    await shows('Reception', /Searching.*Source: good.*Clock: stops here.*Frame: waiting.*No symbols at 500 ksym\/s/);
+    await shows('Reception', /Searching.*Source: good.*Clock: stops here.*Frame: waiting/);
+    await shows('Reception', /The band looks like noise|There is /);
     await shows('Events', /Frame sync lost/);
     await eventually(async () => (await symbols()).length === 0);
 

@@ -20,16 +20,27 @@ describe.skipIf(NO_BROWSER || NO_EMULATOR)('the sky', () => {
     const station = stationAt(89.9, 0);
     const facts = { receiver: 'down', title: 'Earlier', time: '2026-01-02T10:00:00.000Z' };
     const pictures = await storePictures(station.directory, await plainPng(60, 40), [facts]);
-    const points = [[3, 5, null], [93, 45, 12], [183, 5, 4]];
+    const points = [
+      [3, 5, null],
+      [93, 45, 12],
+      [183, 5, 4],
+    ];
     storePass(station.directory, { receiver: 'down', rise: facts.time, frames: 5000, pictures, points });
-    storePass(station.directory, { receiver: 'down', rise: '2026-01-02T12:00:00.000Z', frames: 0, points: [[270, 50, null]] });
+    storePass(station.directory, {
+      receiver: 'down',
+      rise: '2026-01-02T12:00:00.000Z',
+      frames: 0,
+      points: [[270, 50, null]],
+    });
     const receivers = [
       { id: 'up', source: 'rtl-sdr', satellite: 'meteor-m2-3' },
       { id: 'down', source: 'rtl-sdr', satellite: 'meteor-m2-4' },
       { id: 'fleet', source: 'simulator', mode: 'orbcomm' },
     ];
     const daemon = await serveConfig({ station, receivers }, { emulate: ['rtl-sdr', noiseFile()] });
-    const { page, region, shows, press } = await openPage(`${daemon.url}/#down`, { viewport: { width: 380, height: 700 } });
+    const { page, region, shows, press } = await openPage(`${daemon.url}/#down`, {
+      viewport: { width: 380, height: 700 },
+    });
     const fits = async () => expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(380);
     const visit = (name) => page.getByRole('link', { name, exact: true }).click();
     await shows('Reception', /Waiting.*Waiting for meteor-m2-4, which rises at .*\d\d:\d\d and climbs to \d\d°/);
@@ -42,7 +53,9 @@ describe.skipIf(NO_BROWSER || NO_EMULATOR)('the sky', () => {
     await shows('Past passes', /up to 50°Nothing received.*12 min · up to 45°5,000 frames, at best 12.0 dB, 1 picture/);
     await shows('Orbcomm satellites', /Orbcomm \d+now1\d\.\d dB.*° [NS], .*° [EW]\d+ km/);
     const cell = (text) => region('Sky').locator('.cells path').filter({ hasText: text });
-    const [north, east, south] = await Promise.all(['nothing heard', '12.0 dB', '4.0 dB'].map((text) => cell(text).boundingBox()));
+    const [north, east, south] = await Promise.all(
+      ['nothing heard', '12.0 dB', '4.0 dB'].map((text) => cell(text).boundingBox()),
+    );
     expect([north.y < east.y, east.y < south.y, east.x > Math.max(north.x, south.x)]).toEqual([true, true, true]);
     expect(await cell('12.0 dB').getAttribute('fill')).not.toBe(await cell('4.0 dB').getAttribute('fill'));
     await fits();
@@ -51,7 +64,9 @@ describe.skipIf(NO_BROWSER || NO_EMULATOR)('the sky', () => {
     await press('Close');
 
     await visit('Radios');
-    await region('Radio rtl-sdr').getByRole('img', { name: /^Spectrum\. up at 137\.1 MHz, up at 137\.9 MHz$/ }).waitFor();
+    await region('Radio rtl-sdr')
+      .getByRole('img', { name: /^Spectrum\. up at 137\.1 MHz, up at 137\.9 MHz$/ })
+      .waitFor();
     await shows('Radio rtl-sdr', /set by the daemon.*downWaiting/);
     await fits();
     await visit('Gallery');

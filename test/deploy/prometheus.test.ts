@@ -43,7 +43,10 @@ async function serveWeatherStation() {
     satellite: { look: { elevation: 41.5 }, orbitAgeDays: 1.5, silentGoodPasses: 2 },
     site: {
       sparks: { perSecond: 100, blankedRatio: 0.02 },
-      tones: [{ offsetHz: 5e3, levelDbfs: -40 }, { offsetHz: -9e3, levelDbfs: -20 }],
+      tones: [
+        { offsetHz: 5e3, levelDbfs: -40 },
+        { offsetHz: -9e3, levelDbfs: -20 },
+      ],
       echo: { levelDb: -8 },
       crystalPpm: -31,
     },
@@ -57,10 +60,19 @@ async function serveWeatherStation() {
 describe("a station's metrics", () => {
   it('give its figures in base units, and nothing for a disk that has not been measured', async () => {
     const { ask, archive } = await serveWeatherStation();
-    const lines = async () => (await ask('/metrics')).text.replace(/^phaselock_|receiver="main",?/gm, '').replaceAll('{}', '').split('\n');
+    const lines = async () =>
+      (await ask('/metrics')).text
+        .replace(/^phaselock_|receiver="main",?/gm, '')
+        .replaceAll('{}', '')
+        .split('\n');
     expect(await lines()).toEqual(
       expect.arrayContaining([
-        ...['waiting 1', 'intermittent 1', 'source_gain_decibels{stage="lna"} 24', 'source_gain_decibels{stage="vga"} 20'],
+        ...[
+          'waiting 1',
+          'intermittent 1',
+          'source_gain_decibels{stage="lna"} 24',
+          'source_gain_decibels{stage="vga"} 20',
+        ],
         ...['pictures_written_total 7', 'files_written_total 9', 'products_lost_total 1', 'encrypted_files_total 4'],
         ...['satellite_elevation_degrees 41.5', 'orbit_age_seconds 129600', 'silent_good_passes 2'],
         ...['sparks_per_second 100', 'blanked_ratio 0.02', 'notched_tones 2', 'strongest_tone_offset_hertz -9000'],

@@ -143,14 +143,18 @@ function stateOf({ state }: ReceiverStatus, quiet: Remark | null): Remark {
 export function diagnose(status: ReceiverStatus, failedShare: number | null): Diagnosis {
   const stages = [sourceStage(status), ...lockStages(status), phaseStage(status), payloadStage(status, failedShare)];
   const stop = stages.find(({ condition }) => condition === 'stopped' || condition === 'waiting');
-  const quiet = quietSky(status);
+  const [quiet, { survey }] = [quietSky(status), status];
   if (stop && quiet) Object.assign(stop, { condition: quiet.condition, advice: quiet.text });
+  else if (stop && stop !== stages[0] && survey) stop.advice = survey.message;
   // Only the first failure is a cause. Those after it wait for it.
   for (const stage of stages) if (stage !== stop && stage.condition === 'stopped') stage.condition = 'waiting';
   const weak = stages.find(({ condition }) => condition === 'weak');
   const advice: Remark[] = stages
     .filter((stage) => stage === stop || stage === weak)
     .map(({ condition, advice: text }) => ({ condition, text }));
+  // Under an empty sky, noise and stray carriers are no news. PSK may be the signal, at other settings.
+  if (quiet && survey && (quiet.condition === 'weak' || survey.carriers.some(({ esn0Db }) => esn0Db !== null)))
+    advice.push({ condition: 'waiting', text: survey.message });
   for (const text of status.warnings)
     if (!advice.some((given) => given.text === text)) advice.push({ condition: 'weak', text });
   for (const text of siteFindings(status)) advice.push({ condition: 'weak', text });

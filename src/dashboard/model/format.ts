@@ -81,4 +81,5 @@ export const degrees = (angle: number, decimals = 0): string => `${fixed(angle, 
 
 export const compassPoint = (azimuth: number): string => COMPASS[Math.round(azimuth / 22.5) % COMPASS.length];
 
-export const bearing = (azimuth: number, decimals = 0): string => `${degrees(azimuth, decimals)} ${compassPoint(azimuth)}`;
+export const bearing = (azimuth: number, decimals = 0): string =>
+  `${degrees(azimuth, decimals)} ${compassPoint(azimuth)}`;

@@ -12,7 +12,11 @@ export function routeOf(fragment: string): Route {
   const [path, query] = fragment.slice(1).split('?');
   const [receiver, view] = path.split('/');
   const ofStation = STATION_PAGES.find((page) => receiver === '' && page === view);
-  return { page: ofStation ?? (view === 'point' ? 'pointing' : 'receiver'), receiver, query: new URLSearchParams(query) };
+  return {
+    page: ofStation ?? (view === 'point' ? 'pointing' : 'receiver'),
+    receiver,
+    query: new URLSearchParams(query),
+  };
 }
 
 export function linkTo(receiver: string, pointing = false): string {

@@ -23,7 +23,12 @@ export function skyCells(points: readonly PassPoint[]): SkyCell[] {
     const widthDegrees = 360 / CELLS_A_RING[ring];
     const sector = Math.floor(azimuth / widthDegrees) % CELLS_A_RING[ring];
     const key = `${ring} ${sector}`;
-    const cell = cells.get(key) ?? { elevation: ring * RING_DEGREES, azimuth: sector * widthDegrees, widthDegrees, readings: [] };
+    const cell = cells.get(key) ?? {
+      elevation: ring * RING_DEGREES,
+      azimuth: sector * widthDegrees,
+      widthDegrees,
+      readings: [],
+    };
     cell.readings.push(esn0Db ?? -Infinity);
     cells.set(key, cell);
   }

@@ -1,5 +1,15 @@
 import type { ReceiverStatus, SyncCounters } from '../../common/status.js';
-import { byteSize, capitalised, count, duration, errorRatio, fixed, percent, signed, UNKNOWN } from '../model/format.js';
+import {
+  byteSize,
+  capitalised,
+  count,
+  duration,
+  errorRatio,
+  fixed,
+  percent,
+  signed,
+  UNKNOWN,
+} from '../model/format.js';
 import { payloadWith } from '../model/payloads.js';
 import { SectorWheel } from '../plots/sector-wheel.js';
 import { html, panel, setShown, setText } from '../widgets/dom.js';

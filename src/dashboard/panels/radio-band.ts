@@ -21,7 +21,8 @@ type Tenant = RadioStatus['receivers'][number] & { status: ReceiverStatus };
 
 /** Where the frequency is not known, all of a radio's receivers count from the centre of its samples. */
 function bandsOf({ id, bands, status: { source, symbolRate, state } }: Tenant): MarkedBand[] {
-  const places = bands.length > 0 ? bands : [{ frequency: (source.frequency ?? 0) + source.offset, widthHz: symbolRate }];
+  const places =
+    bands.length > 0 ? bands : [{ frequency: (source.frequency ?? 0) + source.offset, widthHz: symbolRate }];
   return places.map((place) => ({ ...place, label: id, active: state === 'locked' }));
 }
 
@@ -40,7 +41,12 @@ export class RadioBandPanel {
 
   constructor({ radio }: RadioValue) {
     const parts = [this.fault, this.facts, this.plot.surface, this.waterfall, this.receivers];
-    this.element = panel(`Radio ${radio.id}`, 'spectrum radio', [this.description], ...parts.map(({ element }) => element));
+    this.element = panel(
+      `Radio ${radio.id}`,
+      'spectrum radio',
+      [this.description],
+      ...parts.map(({ element }) => element),
+    );
   }
 
   update({ radio, statuses }: RadioValue): void {
@@ -52,7 +58,10 @@ export class RadioBandPanel {
     const lender = listening.find(({ status }) => status.state === 'locked' || status.state === 'searching');
     this.lenderHz = lender?.status.source.frequency ?? 0;
     this.borrowFrom(document.hidden ? undefined : lender?.id);
-    if (!lender) this.plot.clear(tenants.every(({ status }) => status.state === 'waiting') ? 'Its receivers are waiting for a pass' : undefined);
+    if (!lender)
+      this.plot.clear(
+        tenants.every(({ status }) => status.state === 'waiting') ? 'Its receivers are waiting for a pass' : undefined,
+      );
     this.plot.markBands(listening.flatMap(bandsOf));
     setText(this.description, radio.description ?? '');
     setShown(this.fault.element, radio.error !== null);
@@ -66,7 +75,10 @@ export class RadioBandPanel {
       ['Overruns', count(radio.overruns)],
       ['Restarts', count(radio.restarts)],
     ]);
-    this.receivers.update([['Receiver', 'State', 'Es/N0', 'Mode', 'Listens at'], ...tenants.map((tenant) => this.rowOf(tenant))]);
+    this.receivers.update([
+      ['Receiver', 'State', 'Es/N0', 'Mode', 'Listens at'],
+      ...tenants.map((tenant) => this.rowOf(tenant)),
+    ]);
   }
 
   repaint(): void {
@@ -81,13 +93,20 @@ export class RadioBandPanel {
     const link = this.links.get(id) ?? html('a', { href: linkTo(id) }, id);
     const { state, esn0Db } = diagnose(status, null);
     this.links.set(id, link);
-    return [link, state.text, fixed(esn0Db, 1, 'dB'), status.modeTitle, bands.map(({ frequency }) => hertz(frequency)).join(', ') || UNKNOWN];
+    return [
+      link,
+      state.text,
+      fixed(esn0Db, 1, 'dB'),
+      status.modeTitle,
+      bands.map(({ frequency }) => hertz(frequency)).join(', ') || UNKNOWN,
+    ];
   }
 
   private borrowFrom(id: string | undefined): void {
     if (this.lender?.id === id) return;
     this.lender?.socket.close();
-    this.lender = id === undefined ? null : { id, socket: subscribe(id, { spectrum: (spectrum) => this.show(spectrum) }) };
+    this.lender =
+      id === undefined ? null : { id, socket: subscribe(id, { spectrum: (spectrum) => this.show(spectrum) }) };
   }
 
   private show(spectrum: Spectrum): void {

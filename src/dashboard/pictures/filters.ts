@@ -43,5 +43,8 @@ export class PictureFilters {
 function offer(select: HTMLSelectElement, value: string | number | null): void {
   const [text, options] = [String(value ?? ''), [...select.options]];
   if (options.some((option) => option.value === text)) return;
-  select.add(new Option(text), options.find((option) => option.value.localeCompare(text, 'en', { numeric: true }) > 0));
+  select.add(
+    new Option(text),
+    options.find((option) => option.value.localeCompare(text, 'en', { numeric: true }) > 0),
+  );
 }

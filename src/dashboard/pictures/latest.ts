@@ -12,7 +12,11 @@ const PICTURES_SHOWN = 6;
 /** A receiver's latest pictures, and the way to the rest. */
 export function latestPicturesPanel(receiver: string): Widget<ReceiverStatus> {
   const tiles = thumbnails('grid');
-  const empty = html('p', { class: 'empty' }, 'None yet. A picture is saved when it is complete, or its pass has ended.');
+  const empty = html(
+    'p',
+    { class: 'empty' },
+    'None yet. A picture is saved when it is complete, or its pass has ended.',
+  );
   const link = html('a', { href: linkToPage('gallery', { receiver }) }, 'All in the gallery');
   const refresher = new Refresher(async () => {
     const pictures = await request<ListedPicture[]>('GET', `pictures?receiver=${receiver}&limit=${PICTURES_SHOWN}`);

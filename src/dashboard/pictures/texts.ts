@@ -21,7 +21,11 @@ async function textOf({ id }: ListedFile): Promise<string> {
 function fileRow(file: ListedFile): Widget<ListedFile> {
   const name = file.path.slice(file.path.lastIndexOf('/') + 1);
   const parts = [html('time', { datetime: file.time }, clockTime(file.time)), html('code', {}, name)];
-  const details = html('details', {}, html('summary', {}, ...parts, html('span', { class: 'note' }, byteSize(file.bytes))));
+  const details = html(
+    'details',
+    {},
+    html('summary', {}, ...parts, html('span', { class: 'note' }, byteSize(file.bytes))),
+  );
   const fill = (): void => {
     const body = html('pre');
     details.append(body, html('a', { href: addressOfListed(file.url), download: name }, 'Download'));
@@ -45,7 +49,8 @@ export function textsPanel(): Widget<readonly ReceiverStatus[]> {
     element,
     update(statuses) {
       // A text that is being read must not scroll away.
-      if (!element.querySelector('details[open]')) refresher.check(statuses.map(({ pictures }) => pictures?.filesWritten).join());
+      if (!element.querySelector('details[open]'))
+        refresher.check(statuses.map(({ pictures }) => pictures?.filesWritten).join());
     },
   };
 }

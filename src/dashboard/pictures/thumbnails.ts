@@ -12,7 +12,11 @@ export function thumbnails(form: 'grid' | 'strip'): Widget<readonly ListedPictur
   const tile = (picture: ListedPicture): Widget<ListedPicture> => {
     const { id, title, time, receivedRatio, thumbnailUrl } = picture;
     const note = [clockMinute(time), ...(receivedRatio < 1 ? [receivedText(picture)] : [])].join(' · ');
-    const open = (): void => openViewer(shown, shown.findIndex((other) => other.id === id));
+    const open = (): void =>
+      openViewer(
+        shown,
+        shown.findIndex((other) => other.id === id),
+      );
     const image = html('img', { loading: 'lazy', src: addressOfListed(thumbnailUrl), alt: '' });
     const opener = button(image, open, { title, 'aria-label': `${title}, ${note}` });
     if (form === 'grid') opener.append(html('b', {}, title), html('span', { class: 'note' }, note));

@@ -31,7 +31,8 @@ export function openViewer(pictures: readonly ListedPicture[], first: number): v
     pane.show(picture, html('img', { src: addressOfListed(picture.thumbnailUrl), alt: '' }), full);
   }
 
-  const pan = (right: number, down: number): void => pane.change((view) => view.pan(right * PAN_PIXELS, down * PAN_PIXELS));
+  const pan = (right: number, down: number): void =>
+    pane.change((view) => view.pan(right * PAN_PIXELS, down * PAN_PIXELS));
   const keys: Record<string, () => void> = {
     '+': () => pane.zoomBy(ZOOM_STEP),
     '=': () => pane.zoomBy(ZOOM_STEP),

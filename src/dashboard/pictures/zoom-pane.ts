@@ -68,7 +68,8 @@ export class ZoomPane {
     const other = [...this.pointers.values()].find((pointer) => pointer !== before);
     this.pointers.set(pointerId, { x, y });
     if (!other) return this.change((view) => view.pan(x - before.x, y - before.y));
-    const spread = Math.hypot(x - other.x, y - other.y) / Math.max(1, Math.hypot(before.x - other.x, before.y - other.y));
+    const spread =
+      Math.hypot(x - other.x, y - other.y) / Math.max(1, Math.hypot(before.x - other.x, before.y - other.y));
     this.zoomBy(spread, other.x, other.y);
   }
 }

@@ -60,8 +60,8 @@ export class SpectrumPlot {
   }
 
   markBands(bands: MarkedBand[]): void {
-    this.bands = bands;
-    const places = bands.map(({ label, frequency }) => `${label} at ${hertzText(frequency)}`);
+    this.bands = bands.toSorted((a, b) => a.frequency - b.frequency);
+    const places = this.bands.map(({ label, frequency }) => `${label} at ${hertzText(frequency)}`);
     setAttribute(this.surface.element, 'aria-label', `Spectrum. ${places.join(', ')}`);
   }
 
@@ -137,7 +137,7 @@ function paintMarker(
   for (const edge of [left, right]) strokeLine(context, edge, MARGIN.top, edge, MARGIN.top + 5);
 }
 
-/** Each band is shaded. A label that would run into another goes a line lower. */
+/** Shades each band, from the lowest up. A label that would run into another goes a line lower. */
 function paintBands(
   context: CanvasRenderingContext2D,
   bands: readonly MarkedBand[],
@@ -146,7 +146,7 @@ function paintBands(
 ): void {
   const lineEnds: number[] = [];
   context.textAlign = 'center';
-  for (const { label, frequency, widthHz, active } of bands.toSorted((a, b) => a.frequency - b.frequency)) {
+  for (const { label, frequency, widthHz, active } of bands) {
     const [left, right] = [-0.5, 0.5].map((share) => clamp(xOf(frequency + share * widthHz), MARGIN.left, width));
     const halfLabel = context.measureText(label).width / 2 + 3;
     const centre = clamp((left + right) / 2, MARGIN.left + halfLabel, width - halfLabel);

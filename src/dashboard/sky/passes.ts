@@ -12,11 +12,16 @@ const UPCOMING_SHOWN = 10;
 const PAST_SHOWN_AT_ONCE = 10;
 const PICTURES_A_PASS = 6;
 
-const lengthOf = ({ rise, set }: PastPass | UpcomingPass): string => timeSpan((Date.parse(set) - Date.parse(rise)) / 1000);
+const lengthOf = ({ rise, set }: PastPass | UpcomingPass): string =>
+  timeSpan((Date.parse(set) - Date.parse(rise)) / 1000);
 
 export function upcomingPanel(): Widget<readonly UpcomingPass[]> {
   const list = table('Next passes');
-  const empty = html('p', { class: 'empty' }, 'None is predicted. That takes a satellite in a low orbit, a radio, and the station’s --location.');
+  const empty = html(
+    'p',
+    { class: 'empty' },
+    'None is predicted. That takes a satellite in a low orbit, a radio, and the station’s --location.',
+  );
   return {
     element: panel('Next passes', 'upcoming', [], list.element, empty),
     update(passes) {
@@ -25,7 +30,14 @@ export function upcomingPanel(): Widget<readonly UpcomingPass[]> {
       const rows = passes.slice(0, UPCOMING_SHOWN).map((pass) => {
         const seconds = (Date.parse(pass.rise) - Date.now()) / 1000;
         const ends = [pass.track[0], pass.track[pass.track.length - 1]].map(({ azimuth }) => compassPoint(azimuth));
-        return [pass.satellite, clockMinute(pass.rise), seconds > 0 ? timeSpan(seconds) : 'now', degrees(pass.peakElevation), lengthOf(pass), ends.join(' → ')];
+        return [
+          pass.satellite,
+          clockMinute(pass.rise),
+          seconds > 0 ? timeSpan(seconds) : 'now',
+          degrees(pass.peakElevation),
+          lengthOf(pass),
+          ends.join(' → '),
+        ];
       });
       list.update([['Satellite', 'Rises', 'In', 'Peak', 'Lasts', 'Path'], ...rows]);
     },
@@ -41,7 +53,14 @@ function pastRow(): Widget<PastPass> {
     update(pass) {
       const { satellite, receiver, rise, peakElevation, frames, peakEsn0Db, pictures } = pass;
       setText(name, satellite ?? receiver);
-      setText(when, [clockMinute(rise), lengthOf(pass), ...(peakElevation === null ? [] : [`up to ${degrees(peakElevation)}`])].join(' · '));
+      setText(
+        when,
+        [
+          clockMinute(rise),
+          lengthOf(pass),
+          ...(peakElevation === null ? [] : [`up to ${degrees(peakElevation)}`]),
+        ].join(' · '),
+      );
       const figures = [countOf(frames, 'frame'), `at best ${fixed(peakEsn0Db, 1, 'dB')}`];
       if (pictures.length > 0) figures.push(countOf(pictures.length, 'picture'));
       setText(result, frames > 0 ? figures.join(', ') : 'Nothing received');

@@ -12,7 +12,10 @@ const LEAST_SPAN_DB = 6;
 /** The darkest shades would vanish on a dark page. */
 const DARKEST_SHADE = 0.25;
 
-const paintOf = (share: number): string => `rgb(${shadeOf(DARKEST_SHADE + (1 - DARKEST_SHADE) * share).slice(0, 3).join(' ')})`;
+const paintOf = (share: number): string =>
+  `rgb(${shadeOf(DARKEST_SHADE + (1 - DARKEST_SHADE) * share)
+    .slice(0, 3)
+    .join(' ')})`;
 
 /** As on a map: north is up, and east to the right. */
 function placeOf(azimuth: number, elevation: number): { x: number; y: number } {
@@ -34,7 +37,9 @@ function cellShape({ azimuth: from, elevation: low, widthDegrees, esn0Db }: SkyC
 function graticule(): SVGElement {
   const rings = [0, 30, 60].map((elevation) => svg('circle', { r: 90 - elevation }));
   const heights = [30, 60].map((elevation) => svg('text', { x: 6, y: elevation - 86 }, `${elevation}°`));
-  const points = [...'NESW'].map((name, index) => svg('text', { class: 'point', ...placeOf(90 * index, 90 - LABEL_RADIUS) }, name));
+  const points = [...'NESW'].map((name, index) =>
+    svg('text', { class: 'point', ...placeOf(90 * index, 90 - LABEL_RADIUS) }, name),
+  );
   return svg('g', { class: 'graticule' }, ...rings, svg('path', { d: 'M-90 0H90M0-90V90' }), ...heights, ...points);
 }
 
@@ -52,13 +57,27 @@ export class SkyPlot {
     const ramp = html('i', { class: 'swatch ramp' });
     ramp.style.background = `linear-gradient(90deg, ${[0, 1 / 3, 2 / 3, 1].map(paintOf).join()})`;
     this.scale = html('span', { hidden: '' }, 'Es/N0 ', this.ends[0], ramp, this.ends[1]);
-    const key = (swatch: string, label: string): HTMLElement => html('span', {}, html('i', { class: `swatch ${swatch}` }), label);
-    const layers = [svg('circle', { class: 'dome', r: 90 }), this.cells, graticule(), this.track, this.rise, this.sightings];
+    const key = (swatch: string, label: string): HTMLElement =>
+      html('span', {}, html('i', { class: `swatch ${swatch}` }), label);
+    const layers = [
+      svg('circle', { class: 'dome', r: 90 }),
+      this.cells,
+      graticule(),
+      this.track,
+      this.rise,
+      this.sightings,
+    ];
     this.element = html(
       'figure',
       { class: 'sky-plot' },
       svg('svg', { viewBox: '-104 -104 208 208', role: 'img', 'aria-label': 'The sky, coloured by Es/N0' }, ...layers),
-      html('figcaption', { class: 'legend' }, this.scale, key('deaf', 'Nothing heard'), key('track', 'This or the next pass')),
+      html(
+        'figcaption',
+        { class: 'legend' },
+        this.scale,
+        key('deaf', 'Nothing heard'),
+        key('track', 'This or the next pass'),
+      ),
     );
   }
 
@@ -67,17 +86,20 @@ export class SkyPlot {
     const readings = cells.flatMap(({ esn0Db }) => esn0Db ?? []);
     const lowDb = Math.floor(Math.min(...readings));
     const highDb = Math.max(Math.ceil(Math.max(...readings)), lowDb + LEAST_SPAN_DB);
-    const paint = ({ esn0Db }: SkyCell): string | null => (esn0Db === null ? null : paintOf((esn0Db - lowDb) / (highDb - lowDb)));
+    const paint = ({ esn0Db }: SkyCell): string | null =>
+      esn0Db === null ? null : paintOf((esn0Db - lowDb) / (highDb - lowDb));
     this.cells.replaceChildren(...cells.map((cell) => cellShape(cell, paint(cell))));
     setShown(this.scale, readings.length > 0);
-    if (readings.length > 0) [fixed(lowDb, 0), fixed(highDb, 0, 'dB')].forEach((text, end) => setText(this.ends[end], text));
+    if (readings.length > 0)
+      [fixed(lowDb, 0), fixed(highDb, 0, 'dB')].forEach((text, end) => setText(this.ends[end], text));
   }
 
   showTrack(track: readonly Direction[]): void {
     const steps = track.map(({ azimuth, elevation }, index) => (index === 0 ? 'M' : 'L') + pointOf(azimuth, elevation));
     setAttribute(this.track, 'd', steps.join(''));
     setText(this.rise, track.length > 0 ? 'rise' : '');
-    if (track.length > 0) setAttribute(this.rise, 'transform', `translate(${pointOf(track[0].azimuth, track[0].elevation)})`);
+    if (track.length > 0)
+      setAttribute(this.rise, 'transform', `translate(${pointOf(track[0].azimuth, track[0].elevation)})`);
   }
 
   showSightings(sightings: readonly Sighting[]): void {

@@ -19,7 +19,11 @@ const PICTURES_SURVEYED = 1000;
 /** The archive's pictures, a page at a time, under those that are arriving. */
 export class GalleryView implements View {
   readonly element: HTMLElement;
-  private readonly arriving = new KeyedList<ReceiverStatus>(html('div', { class: 'row' }), ({ id }) => arrivingPanel(id), ({ id }) => id);
+  private readonly arriving = new KeyedList<ReceiverStatus>(
+    html('div', { class: 'row' }),
+    ({ id }) => arrivingPanel(id),
+    ({ id }) => id,
+  );
   private readonly filters: PictureFilters;
   private readonly tiles = thumbnails('grid');
   private readonly texts = textsPanel();
@@ -65,7 +69,11 @@ export class GalleryView implements View {
   private async load(): Promise<void> {
     const [load, before] = [++this.loads, this.bounds.at(-1)];
     // One more than fits tells whether there is another page.
-    const query = new URLSearchParams({ ...this.filters.query, ...(before && { before }), limit: `${PICTURES_A_PAGE + 1}` });
+    const query = new URLSearchParams({
+      ...this.filters.query,
+      ...(before && { before }),
+      limit: `${PICTURES_A_PAGE + 1}`,
+    });
     const answer = await request<ListedPicture[]>('GET', `pictures?${query}`).catch((error: ApiError) => error);
     if (load !== this.loads) return;
     // The picture that bounded this page has been deleted.
@@ -73,7 +81,9 @@ export class GalleryView implements View {
     const found = Array.isArray(answer) ? answer : [];
     const page = found.slice(0, PICTURES_A_PAGE);
     const filtered = Object.keys(this.filters.chosen).length > 0;
-    const none = filtered ? 'No picture fits these filters.' : 'No pictures yet. Each is saved when it is complete, or its pass has ended.';
+    const none = filtered
+      ? 'No picture fits these filters.'
+      : 'No pictures yet. Each is saved when it is complete, or its pass has ended.';
     this.tiles.update(page);
     this.filters.learn(page);
     this.lastId = page.at(-1)?.id ?? '';

@@ -15,7 +15,9 @@ const PASSES_FETCHED = 100;
 
 function sightingsOf({ satellite }: ReceiverStatus): Sighting[] {
   if (satellite?.pass && satellite.look) return [{ name: satellite.pass.satellite, ...satellite.look }];
-  return (satellite?.aims ?? []).filter(({ elevation }) => elevation > 0).map((aim) => ({ ...aim, name: aim.satellite }));
+  return (satellite?.aims ?? [])
+    .filter(({ elevation }) => elevation > 0)
+    .map((aim) => ({ ...aim, name: aim.satellite }));
 }
 
 /** What is up, what comes next, and what past passes brought. */
@@ -34,19 +36,28 @@ export class SkyView implements View {
     this.menu.addEventListener('change', () => void this.load().catch(() => undefined));
     const plot = panel('Sky', 'sky', [this.menu], this.plot.element);
     const lists = html('div', { class: 'column' }, this.now.element, this.upcoming.element);
-    this.element = html('div', { class: 'page' }, html('div', { class: 'row' }, lists, plot), this.orbcomm.element, this.past.element);
+    this.element = html(
+      'div',
+      { class: 'page' },
+      html('div', { class: 'row' }, lists, plot),
+      this.orbcomm.element,
+      this.past.element,
+    );
   }
 
   update(_chosen: Diagnosis, statuses: readonly ReceiverStatus[]): void {
     const following = statuses.filter(({ satellite }) => satellite);
-    for (const { id } of following) if (![...this.menu.options].some(({ value }) => value === id)) this.menu.add(new Option(id));
+    for (const { id } of following)
+      if (![...this.menu.options].some(({ value }) => value === id)) this.menu.add(new Option(id));
     setShown(this.menu, following.length > 1);
     setShown(this.now.element, following.length > 0);
     this.now.update(following);
     this.orbcomm.update(statuses);
     this.plot.showSightings(following.flatMap(sightingsOf));
     if (this.passes) this.upcoming.update(this.passes.upcoming);
-    this.refresher.check(following.map(({ satellite, pictures }) => `${satellite?.pass?.rise} ${pictures?.written}`).join());
+    this.refresher.check(
+      following.map(({ satellite, pictures }) => `${satellite?.pass?.rise} ${pictures?.written}`).join(),
+    );
   }
 
   private async load(): Promise<void> {

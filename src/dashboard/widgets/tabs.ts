@@ -15,7 +15,12 @@ const HAS_USE: Record<StationPage, (status: ReceiverStatus) => boolean> = {
 export function tabs(): Widget<{ page: Route['page']; receiver: string; statuses: readonly ReceiverStatus[] }> {
   const receivers = html('a', {}, 'Receivers');
   const links = STATION_PAGES.map((name) => ({ name, link: html('a', { href: linkToPage(name) }, capitalised(name)) }));
-  const element = html('nav', { class: 'tabs', 'aria-label': 'Pages', hidden: '' }, receivers, ...links.map(({ link }) => link));
+  const element = html(
+    'nav',
+    { class: 'tabs', 'aria-label': 'Pages', hidden: '' },
+    receivers,
+    ...links.map(({ link }) => link),
+  );
   return {
     element,
     update({ page, receiver, statuses }) {

@@ -18,6 +18,7 @@ const statusWith = (changes) => ({
   modeTitle: 'ISDB-S',
   intermittent: false,
   satellite: null,
+  survey: null,
   site: blankSiteFindings(),
   state: 'locked',
   error: null,
@@ -37,10 +38,20 @@ describe('diagnose', () => {
   const starting = { ...searching(false, false), source: { ...SOURCE, samples: 0 }, absolutePhase: null, payload: {} };
   const silent = { ...searching(false, false), intermittent: true };
   const pass = { satellite: 'meteor-m2-4', rise: '2026-01-01T10:00:00Z', peakElevation: 61.2 };
-  const waiting = (waitingFor, up = true) => ({ ...silent, state: 'waiting', source: { ...SOURCE, up }, satellite: { waitingFor, pass } });
+  const waiting = (waitingFor, up = true) => ({
+    ...silent,
+    state: 'waiting',
+    source: { ...SOURCE, up },
+    satellite: { waitingFor, pass },
+  });
   const overhead = (elevation) => ({ ...silent, satellite: { pass, look: { elevation } } });
   const found = (findings) => ({ site: { ...blankSiteFindings(), ...findings } });
+  const surveyed = (...carriers) => ({ survey: { carriers, message: 'Measured.' } });
   it.each([
+    ['+x....', /^Measured\.$/, { ...searching(false, false), ...surveyed() }, null],
+    ['+z....', /transmissions\.$/, { ...silent, ...surveyed({ esn0Db: null }) }, null],
+    ['+z....', /transmissions\. Measured\.$/, { ...silent, ...surveyed({ esn0Db: 9 }) }, null],
+    ['+!....', /cable\. Measured\.$/, { ...overhead(40), ...surveyed() }, null],
     ['+z....', /^Listening\. Nothing is heard, which is normal/, silent, null],
     ['++x...', /no carrier/, { ...silent, ...searching(true, false) }, null],
     ['z.....', /^Waiting for meteor-m2-4, .* climbs to 61°\.$/, waiting('pass'), null],
@@ -49,7 +60,12 @@ describe('diagnose', () => {
     ['x.....', /^Plug it in\.$/, { ...waiting('pass'), ...unplugged, state: 'disconnected' }, null],
     ['+z....', /is 8° up, which may be too low/, overhead(8), null],
     ['+!....', /is 40° up, and nothing is heard/, overhead(40), null],
-    ['++++++', /^Sparks, 100 a second: 3% of the samples are blanked/, found({ sparks: { perSecond: 100, blankedRatio: 0.03 } }), 0],
+    [
+      '++++++',
+      /^Sparks, 100 a second: 3% of the samples are blanked/,
+      found({ sparks: { perSecond: 100, blankedRatio: 0.03 } }),
+      0,
+    ],
     ['++++++', /2 tones, at \+12 kHz and −300 Hz\./, found({ tones: [{ offsetHz: 12e3 }, { offsetHz: -300 }] }), 0],
     ['++++++', /^An echo of −6 dB, 1\.5 symbols late/, found({ echo: { delaySymbols: 1.5, levelDb: -6 } }), 0],
     ['++++++', /20 ppm off\. Add −20 to its --ppm/, found({ crystalPpm: -20.2 }), 0],

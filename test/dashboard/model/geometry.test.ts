@@ -4,7 +4,10 @@ import { skyCells } from '../../../src/dashboard/model/sky-cells.js';
 import { Viewport } from '../../../src/dashboard/model/viewport.js';
 
 describe('Viewport', () => {
-  const [picture, window] = [{ width: 2000, height: 1000 }, { width: 500, height: 500 }];
+  const [picture, window] = [
+    { width: 2000, height: 1000 },
+    { width: 500, height: 500 },
+  ];
 
   it('starts with the whole picture centred, and zooms about the pointer', () => {
     const view = new Viewport(picture, window);
@@ -31,11 +34,23 @@ describe('Viewport', () => {
 });
 
 describe('skyCells', () => {
-  const cellsOf = (...points) => skyCells(points.map(([azimuth, elevation, esn0Db]) => ({ azimuth, elevation, esn0Db })));
+  const cellsOf = (...points) =>
+    skyCells(points.map(([azimuth, elevation, esn0Db]) => ({ azimuth, elevation, esn0Db })));
 
   it('gives each cell its median, and calls it deaf where it was mostly silent', () => {
-    const cells = cellsOf([1, 1, 10], [2, 2, 3], [3, 3, 9], [181, 1, 5], [182, 2, null], [183, 3, null], [null, null, 7]);
-    expect(cells).toMatchObject([{ azimuth: 0, esn0Db: 9 }, { azimuth: 180, esn0Db: null }]);
+    const cells = cellsOf(
+      [1, 1, 10],
+      [2, 2, 3],
+      [3, 3, 9],
+      [181, 1, 5],
+      [182, 2, null],
+      [183, 3, null],
+      [null, null, 7],
+    );
+    expect(cells).toMatchObject([
+      { azimuth: 0, esn0Db: 9 },
+      { azimuth: 180, esn0Db: null },
+    ]);
   });
 
   it('has a cell for the zenith, and takes 360° for north', () => {
