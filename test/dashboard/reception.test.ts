@@ -51,7 +51,7 @@ describe.skipIf(NO_BROWSER)('the dashboard', () => {
     await shows('Over time', /Es\/N0 [56]\.\d dB.*Bit errors \d\.\d×10⁻²/);
     await slider.fill('-10');
     await shows('Reception', /Searching.*Source: good.*Clock: stops here.*Frame: waiting/);
-    await shows('Reception', /The band looks like noise|There is /);
+    await shows('Reception', /No symbols at 500 ksym\/s|The band looks like noise/);
     await shows('Events', /Frame sync lost/);
     await eventually(async () => (await symbols()).length === 0);
 

@@ -24,6 +24,6 @@ export function siteFindings(status: ReceiverStatus): string[] {
       `Notched out: ${countOf(tones.length, 'tone')}, at ${listOf(places, 'and')}. Move the radio and the antenna away from computers and power supplies.`,
     echo &&
       `An echo of ${fixed(echo.levelDb, 0, 'dB')}, ${fixed(echo.delaySymbols, 1)} symbols late, is being equalised. Check the cable's connectors, and for metal near the antenna.`,
-    crystalFinding(status),
+    status.simulation === null && crystalFinding(status),
   ].filter((finding) => typeof finding === 'string');
 }

@@ -11,7 +11,8 @@ const TIMES = new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium' });
 const DAYS = new Intl.DateTimeFormat('en-GB', { day: 'numeric', month: 'short' });
 
 /** The mode's title, unless the receiver is named after it. */
-export const modeBeside = ({ id, mode, modeTitle }: ReceiverStatus): string => (id === mode ? '' : modeTitle);
+export const modeBeside = ({ id, mode, modeTitle }: ReceiverStatus): string =>
+  id === mode ? '' : capitalised(modeTitle);
 
 export const count = (value: number): string => COUNTS.format(value);
 

@@ -4,7 +4,7 @@ import type { ReceiverStatus } from '../../common/status.js';
 import type { LastingSocket } from '../daemon/lasting-socket.js';
 import { subscribe } from '../daemon/topics.js';
 import { diagnose } from '../model/diagnosis.js';
-import { count, fixed, hertz, UNKNOWN } from '../model/format.js';
+import { capitalised, count, fixed, hertz, UNKNOWN } from '../model/format.js';
 import { linkTo } from '../model/route.js';
 import { SpectrumPlot, type MarkedBand } from '../plots/spectrum-plot.js';
 import { Waterfall } from '../plots/waterfall.js';
@@ -97,7 +97,7 @@ export class RadioBandPanel {
       link,
       state.text,
       fixed(esn0Db, 1, 'dB'),
-      status.modeTitle,
+      capitalised(status.modeTitle),
       bands.map(({ frequency }) => hertz(frequency)).join(', ') || UNKNOWN,
     ];
   }

@@ -19,6 +19,7 @@ const statusWith = (changes) => ({
   intermittent: false,
   satellite: null,
   survey: null,
+  simulation: null,
   site: blankSiteFindings(),
   state: 'locked',
   error: null,
