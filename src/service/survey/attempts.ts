@@ -1,5 +1,5 @@
 import type { Modulation } from '../../common/survey.js';
-import type { Carrier } from '../../pipeline/measure/survey/survey.js';
+import type { Carrier } from '../../pipeline/measure/survey/carriers.js';
 
 /** Settings that may decode a carrier. `options` holds only what differs from the mode's defaults. */
 export interface Attempt {

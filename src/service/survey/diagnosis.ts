@@ -2,7 +2,7 @@ import type { SurveyFinding } from '../../common/survey.js';
 import { listOf } from '../../common/text.js';
 import { formatHertz } from '../../common/units.js';
 import { searchHzOf, type CarrierOptions } from '../../pipeline/demod/carrier-options.js';
-import { isPsk } from '../../pipeline/measure/survey/survey.js';
+import { isPsk } from '../../pipeline/measure/survey/carriers.js';
 import { modeNamed } from '../../pipeline/modes/index.js';
 import type { ChainSettings, Placement } from '../../pipeline/receive-chain.js';
 import { FITS, nearestRate, roundedOffsetHz, roundest } from './attempts.js';

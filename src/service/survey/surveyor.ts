@@ -1,6 +1,7 @@
 import { BYTES_PER_SAMPLE } from '../../common/samples.js';
 import type { SurveyFinding } from '../../common/survey.js';
-import { isPsk, LEAST_SAMPLES } from '../../pipeline/measure/survey/survey.js';
+import { isPsk } from '../../pipeline/measure/survey/carriers.js';
+import { LEAST_SAMPLES } from '../../pipeline/measure/survey/survey.js';
 import type { Placement } from '../../pipeline/receive-chain.js';
 import { Diagnosis, type SurveyedSettings } from './diagnosis.js';
 import { ExcerptBuffer } from './excerpt-buffer.js';

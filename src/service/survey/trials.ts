@@ -4,7 +4,7 @@ import { BYTES_PER_SAMPLE } from '../../common/samples.js';
 import { readValue } from '../../config/read-value.js';
 import { searchHzOf } from '../../pipeline/demod/carrier-options.js';
 import type { Excerpt } from '../../pipeline/measure/survey/signal.js';
-import { isPsk, type Carrier } from '../../pipeline/measure/survey/survey.js';
+import { isPsk, type Carrier } from '../../pipeline/measure/survey/carriers.js';
 import { MOST_DATA_BYTES, PARITY_BYTES } from '../../pipeline/modes/ccsds/codeblock.js';
 import { MODES } from '../../pipeline/modes/index.js';
 import { ReceiveChain } from '../../pipeline/receive-chain.js';

@@ -5,6 +5,7 @@ import { classify, LONGEST_RUN } from './constellation.js';
 import { decimationFor, extractBand } from './extract.js';
 import type { Hump } from './humps.js';
 import { envelope, LineSpectrum, square, type Line } from './lines.js';
+import { isSideband } from './sideband.js';
 import { piecesOf, quantile, type BandSignal, type Signal, type Span } from './signal.js';
 import { offsetSymbolsOf, symbolsOf } from './symbols.js';
 
@@ -35,6 +36,8 @@ const ROLL_OFF = { lines: 0.6, symbols: 0.4 };
 const LONGEST_PIECE = 2 ** 14;
 const MOST_PIECES = 24;
 const TONE = { segment: 256, leastShare: 0.85 };
+/** A slice of an FM signal can pass for PSK, but only for PSK that is noisier than this. */
+const SURE_ESN0_DB = 9;
 const NOISE_KURTOSIS = 1.75;
 
 /** The signal of one hump, cut out of the band. */
@@ -145,8 +148,11 @@ export function examine(signal: Signal, { centreHz, widthHz, floor }: Hump, onse
   const [psk] = [...lines.map((line) => hump.readPlain(line)), hump.readOffset()]
     .filter((reading) => reading !== null)
     .sort((a, b) => (b.esn0Db ?? 0) - (a.esn0Db ?? 0));
-  const reading: Reading | null = psk ?? hump.readTone(power);
-  const certain = lines.length === 1 && lines[0].significance > RATES.certainSignificance;
+  const start = first + Math.floor(hump.spans[0].first * decimation);
+  const sideband = psk && (psk.esn0Db ?? 0) < SURE_ESN0_DB && isSideband(signal, centreHz, widthHz, start);
+  const reading = psk && !sideband ? psk : hump.readTone(power);
+  const [best, rival] = lines.map(({ significance }) => significance);
+  const certain = !sideband && best > Math.max(RATES.certainSignificance, 3 * (rival ?? 0));
   return {
     modulation: reading?.modulation ?? 'unknown',
     centreHz: centreHz + (reading?.centreHz ?? 0),
