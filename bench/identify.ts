@@ -4,7 +4,7 @@ import { Random } from '../src/pipeline/transmit/random.js';
 import { pskSignal, surveyOf, surveyRandomSignal, THRESHOLDS } from '../test/support/survey.js';
 import { checkTarget, printTable } from './support/table.js';
 
-const [trials = 100, symbols = 5000] = process.argv.slice(2).map(Number);
+const [trials = 60, symbols = 3000] = process.argv.slice(2).map(Number);
 const SAMPLE_RATES = [48e3, 250e3, 1.024e6, 2.4e6];
 const OUTCOMES = [...MODULATIONS, 'wrong rate', 'several', 'missed'];
 

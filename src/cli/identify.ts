@@ -10,9 +10,10 @@ import { SIMULATOR } from '../config/resolve.js';
 import { SourceProperties } from '../config/schema.js';
 import { createSource } from '../drivers/index.js';
 import type { Source, SourceInfo, Tuning } from '../drivers/source.js';
+import { isPsk } from '../pipeline/measure/survey/carriers.js';
 import { LEAST_SAMPLES } from '../pipeline/measure/survey/survey.js';
 import { modeNamed } from '../pipeline/modes/index.js';
-import { carrierRecord, flatOptions, hertzWord, tooShortNote } from '../service/survey/describe.js';
+import { carrierRecord, flatOptions, hertzWord, sampleRateNote, tooShortNote } from '../service/survey/describe.js';
 import { readExcerpt } from '../service/survey/read-excerpt.js';
 import { surveyInThread } from '../service/survey/thread.js';
 import type { TriedCarrier } from '../service/survey/trials.js';
@@ -27,10 +28,21 @@ const TRIAL_SECONDS = 5;
 const WIDE_SAMPLE_RATE = 2.4e6;
 /** The printed command takes this much of a radio. */
 const DECODE_SECONDS = 60;
+/** As shares of a long recording. */
+const LATER_PLACES = [0.5, 0.2, 0.8];
+
+interface Task {
+  source: Source;
+  tuning: Tuning;
+  seconds: number | undefined;
+  stop: AbortSignal;
+  warnings: Set<string>;
+}
 
 interface Survey {
   carriers: TriedCarrier[];
   info: SourceInfo;
+  firstSeconds: number;
   seconds: number;
 }
 
@@ -38,18 +50,22 @@ function showProgress(text: string): void {
   if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE + text);
 }
 
-/** Null if it was stopped. */
-async function survey(source: Source, tuning: Tuning, flags: Flags, warnings: Set<string>): Promise<Survey | null> {
-  const stop = stopSignal();
+/** Null if it was stopped, or the source cannot go to that sample. */
+async function surveyAt(
+  firstSample: number,
+  { source, tuning, seconds, stop, warnings }: Task,
+): Promise<Survey | null> {
   const taken = await readExcerpt(source, tuning, {
-    seconds: secondsFromFlags(flags),
+    seconds,
+    firstSample,
     stop,
     warn: (message) => warnings.add(message),
-    progress: (seconds) => showProgress(`Reading: ${seconds.toFixed(1)} s`),
+    progress: (read) => showProgress(`Reading: ${read.toFixed(1)} s`),
   });
   if (!taken || stop.aborted) return null;
   const { buffer, info } = taken;
   if (buffer.samples < LEAST_SAMPLES) {
+    if (firstSample > 0) return null;
     throw new UsageError(
       `The input is too short to tell what is in it: ${countOf(buffer.samples, 'sample')}, where the fastest signal needs ${LEAST_SAMPLES.toLocaleString('en-US')}. Give a second or more.`,
     );
@@ -59,7 +75,24 @@ async function survey(source: Source, tuning: Tuning, flags: Flags, warnings: Se
   const carriers = await surveyInThread(job, stop, ({ mode, symbolRate }) =>
     showProgress(`Trying ${mode} at ${formatHertz(symbolRate, 'sym/s', 4)}`),
   );
-  return carriers && { carriers, info, seconds: buffer.seconds };
+  return carriers && { carriers, info, seconds: buffer.seconds, firstSeconds: firstSample / info.sampleRate };
+}
+
+/** Looks at the start. A long recording of a pass begins with noise, so one without PSK there is tried further in. */
+async function survey(task: Task): Promise<Survey | null> {
+  let best = await surveyAt(0, task);
+  if (!best || task.seconds !== undefined) return best;
+  const { totalSamples, sampleRate } = best.info;
+  const samples = best.seconds * sampleRate;
+  const spareSamples = (totalSamples ?? 0) - samples;
+  const places = spareSamples < 1 ? [] : spareSamples < samples ? [1] : LATER_PLACES;
+  for (const place of places) {
+    if (best.carriers.some(isPsk)) break;
+    const later = await surveyAt(Math.floor(place * spareSamples), task);
+    if (!later) break;
+    if (later.carriers.some(isPsk) || later.carriers.length > best.carriers.length) best = later;
+  }
+  return task.stop.aborted ? null : best;
 }
 
 /** The start of a command that opens the source as it was opened here. */
@@ -123,16 +156,19 @@ async function identify(name: string, flags: Flags): Promise<void> {
   const tuning = { ...given, sampleRate: given.sampleRate ?? source.rates?.choose(WIDE_SAMPLE_RATE, WIDE_SAMPLE_RATE) };
   source.check?.(tuning);
   const warnings = new Set<string>();
-  const found = await survey(source, tuning, flags, warnings).finally(() => showProgress(''));
+  const task = { source, tuning, seconds: secondsFromFlags(flags), stop: stopSignal(), warnings };
+  const found = await survey(task).finally(() => showProgress(''));
   if (!found) return;
 
-  const { carriers, info, seconds } = found;
+  const { carriers, info, seconds, firstSeconds } = found;
   const commands = commandsFor(carriers, sourceWords(name, source, flags, info));
   const records = carriers.map((carrier, n) => ({ ...carrierRecord(carrier), command: commands[n] }));
-  const heading = `${info.description}; ${Number(seconds.toPrecision(3))} s\n\n`;
+  const heading = `${info.description}; ${Number(seconds.toPrecision(3))} s${firstSeconds > 0 ? `, from ${Math.round(firstSeconds)} s on` : ''}\n\n`;
   if (flags.json) process.stdout.write(`${JSON.stringify(records, null, 2)}\n`);
   else process.stdout.write(heading + (records.length > 0 ? table(records) : 'Nothing stands out of the noise.\n'));
-  const note = carriers.some(({ decoder }) => decoder) ? null : tooShortNote(seconds);
+  const note = carriers.some(({ decoder }) => decoder)
+    ? sampleRateNote(carriers, info.sampleRate)
+    : tooShortNote(seconds);
   for (const line of [...warnings, ...(note ? [note] : [])]) process.stderr.write(`${line}\n`);
 }
 

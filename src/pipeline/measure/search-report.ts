@@ -24,33 +24,37 @@ export class SearchReport {
     this.sawCarrier ||= lock.carrier;
   }
 
-  /** A line of what the receiver saw, and perhaps a line about the input. `ownFinding` is the mode's, which knows best. */
+  /** A line of what is sure, and perhaps one of what the search suggests. `ownFinding` is the mode's, which knows best. */
   explain(seconds: number, meter: InputMeter, line: SpectralLine | null, ownFinding: string | null): string {
     const opening = `No ${this.title} signal in ${Number(seconds.toPrecision(3))} s of samples`;
-    const seen = [`${opening}: ${ownFinding ?? this.finding(meter)}`, ...meter.warnings()].join(' ');
-    if (ownFinding !== null || meter.silent || this.sawClock || this.sawCarrier) return seen;
-    return `${seen}\n${this.glance(meter, line)}\`phaselock identify\` says what a recording holds.`;
+    const cause = ownFinding ?? this.inputFault(meter);
+    const sure = [cause === null ? `${opening}.` : `${opening}: ${cause}`, ...meter.warnings()].join(' ');
+    if (cause !== null) return sure;
+    return `${sure}\n${this.progress(meter, line)} \`phaselock identify\` says what a recording holds.`;
   }
 
-  private finding({ levelDbfs, silent }: InputMeter): string {
-    const symbolRate = formatHertz(this.rates.symbolRate, 'sym/s');
+  private inputFault({ levelDbfs, silent }: InputMeter): string | null {
     if (levelDbfs === null) return 'the input holds too few. Check that the recording or the pipe delivered any.';
-    if (silent) return 'the input is silent, one constant value. Check the radio, its gain and the format.';
-    if (this.sawCarrier) return `a PSK signal at ${symbolRate} is there, but no frames were found in it.`;
-    if (this.sawClock) return `symbols at ${symbolRate} are there, but no carrier of this mode's modulation was found.`;
-    return `no symbols at ${symbolRate} were found.`;
+    return silent ? 'the input is silent, one constant value. Check the radio, its gain and the format.' : null;
+  }
+
+  private progress(meter: InputMeter, line: SpectralLine | null): string {
+    const symbolRate = formatHertz(this.rates.symbolRate, 'sym/s');
+    if (this.sawCarrier) return `The receiver saw a PSK signal near ${symbolRate}, but no frames were found in it.`;
+    if (this.sawClock) return `The receiver saw symbols near ${symbolRate}, but no carrier of this mode's modulation.`;
+    return `No symbols at ${symbolRate} were found.${this.glance(meter, line)}`;
   }
 
   /** What one short spectrum shows beyond doubt. */
   private glance({ levelDbfs }: InputMeter, line: SpectralLine | null): string {
     if (!line || levelDbfs === null) return '';
     if (line.share > BARE_CARRIER_SHARE)
-      return `It holds a bare carrier or a very narrow signal, near ${formatHertz(line.offsetHz, 'Hz', 3)} from the centre. `;
-    return line.share < FLAT_SHARE ? `At a glance it looks like noise at ${roundTo(levelDbfs, 1)} dBFS. ` : '';
+      return ` The input holds a bare carrier or a very narrow signal, near ${formatHertz(line.offsetHz, 'Hz', 3)} from the centre.`;
+    return line.share < FLAT_SHARE ? ` At a glance the input looks like noise at ${roundTo(levelDbfs, 1)} dBFS.` : '';
   }
 }
 
-/** An explanation with a survey's message in place of its glance at the input. */
+/** An explanation with a survey's message in place of what the search only suggests. */
 export function withSurvey(explanation: string, finding: SurveyFinding | null): string {
   return finding ? `${explanation.split('\n')[0]}\n${finding.message}` : explanation;
 }

@@ -36,8 +36,8 @@ export const FITS: Fit[] = [
   },
   { mode: 'hrit', modulations: ['bpsk'], symbolRates: [927e3], owns: isAos },
   { mode: 'orbcomm', modulations: ['sdpsk'], symbolRates: [4800] },
-  { mode: 'ax25', modulations: ['bpsk'], inBursts: true },
   { mode: 'ccsds', modulations: ['bpsk'], told: { qpsk: 'qpsk', oqpsk: 'oqpsk' } },
+  { mode: 'ax25', modulations: ['bpsk'], inBursts: true },
   { mode: 'dsr', modulations: ['qpsk'] },
   { mode: 'isdb-s', modulations: ['8psk', 'qpsk', 'bpsk'] },
   {

@@ -6,13 +6,18 @@ import { isPsk } from '../../pipeline/measure/survey/carriers.js';
 import { modeNamed } from '../../pipeline/modes/index.js';
 import type { ChainSettings, Placement } from '../../pipeline/receive-chain.js';
 import { FITS, nearestRate, roundedOffsetHz, roundest } from './attempts.js';
-import { carrierRecord, flatOptions, hertzWord, tooShortNote } from './describe.js';
+import {
+  carrierRecord,
+  flatOptions,
+  hertzWord,
+  impliedSampleRate,
+  LARGEST_CLOCK_OFFSET,
+  tooShortNote,
+} from './describe.js';
 import type { TriedCarrier } from './trials.js';
 
 export type SurveyedSettings = Pick<ChainSettings, 'mode' | 'options' | 'symbolRate' | 'format' | 'sampleRate'>;
 
-/** A receiver whose options do not say follows a symbol rate that is this far off. */
-const USUAL_CLOCK_TOLERANCE = 1e-3;
 /** A carrier far from the expected place is taken for the one that is meant if its rate is this near. */
 const LIKE_RATE = 0.15;
 /** A sample rate is seldom mistaken by more than this factor. */
@@ -106,11 +111,12 @@ export class Diagnosis {
     const [error, stated] = [this.rateError(carrier), this.statedRate(carrier)];
     const { tolerancePpm = 0 } = (options.clock ?? {}) as { tolerancePpm?: number };
     // What a mode that fits windows of slow signals tolerates says nothing about fast ones.
-    const tolerance = Math.max(USUAL_CLOCK_TOLERANCE, stated <= SLOW_RATE ? tolerancePpm / 1e6 : 0);
+    const tolerance = Math.max(LARGEST_CLOCK_OFFSET, stated <= SLOW_RATE ? tolerancePpm / 1e6 : 0);
     const wrongRate = Math.abs(error) > tolerance;
     const wrongPlace = Math.abs(carrier.centreHz - this.expectedHz) > this.reachHz;
-    const percent = Number(Math.abs(100 * error).toPrecision(Math.abs(error) < 1 ? 2 : 3));
-    const comparison = `${percent}% ${error > 0 ? 'above' : 'below'} the ${formatHertz(stated, 'sym/s')} that you gave`;
+    const near = Math.abs(Math.log1p(error)) < Math.log(LARGEST_RATE_MISTAKE);
+    const relation = near ? `${Number(Math.abs(100 * error).toPrecision(2))}% ${error > 0 ? 'above' : 'below'}` : 'not';
+    const comparison = `${relation} the ${formatHertz(stated, 'sym/s')} that you gave`;
     const sentences = [
       `There is ${[nameOf(carrier), wrongRate && comparison, wrongPlace && this.place(carrier)].filter(Boolean).join(', ')}.`,
     ];
@@ -121,9 +127,9 @@ export class Diagnosis {
         'symbolRate',
         hertzWord(carrier.decoder?.symbolRate ?? roundest(measured, measured / 5000)),
       );
-      const trueRate = roundest(sampleRate / (1 + error), sampleRate / 3000);
+      const trueRate = impliedSampleRate(sampleRate, 1 + error);
       sentences.push(
-        Math.abs(Math.log1p(error)) < Math.log(LARGEST_RATE_MISTAKE)
+        near
           ? `If the samples are really ${formatHertz(trueRate, 'S/s')}, give ${this.setting('sampleRate', hertzWord(trueRate))}; otherwise give ${rate}.`
           : `Give ${rate}.`,
       );
@@ -134,7 +140,7 @@ export class Diagnosis {
     const strength = carrier.esn0Db === null ? '' : `, with Es/N0 ${carrier.esn0Db.toFixed(1)} dB`;
     return carrier.decoder
       ? `${sentences[0]} It decodes with ${this.offsetSetting(carrier)} and the mode's default options.`
-      : `There is ${nameOf(carrier)}${strength}. That fits the settings, but no mode got a checked payload from it: it is too weak, or its format is another.`;
+      : `There is ${nameOf(carrier)}${strength}. That fits the settings, but a short trial got no checked payload from it: it may be too weak, or of another format.`;
   }
 
   /** What to change of the mode and its options. Null if they fit. */

@@ -11,12 +11,14 @@ const MOST_BYTES = 128 * 2 ** 20;
 export interface ExcerptRequest {
   /** Else as much as suits the source. */
   seconds?: number;
+  /** Only for a recording that can seek. */
+  firstSample: number;
   stop: AbortSignal;
   warn(message: string): void;
   progress(seconds: number): void;
 }
 
-/** Opens a source, takes an excerpt, and closes it again. Null if it is stopped before the source is open. */
+/** Opens a source, takes an excerpt, and closes it again. Null if it is stopped first, or cannot seek. */
 export async function readExcerpt(
   source: Source,
   tuning: Tuning,
@@ -31,10 +33,10 @@ export async function readExcerpt(
     tuning,
     { persist: false, loop: false },
     {
-      opened: (info) => {
+      opened: async (info) => {
+        if (request.firstSample > 0 && !(await source.seek?.(request.firstSample))) return end();
         const seconds = request.seconds ?? (source.kind === 'radio' ? LIVE_SECONDS : RECORDING_SECONDS);
         taken = { buffer: new ExcerptBuffer(info, { seconds, bytes: MOST_BYTES }), info };
-        return Promise.resolve();
       },
       write: (bytes) => {
         if (source.kind === 'pipe' && request.seconds === undefined) timer ??= setTimeout(end, 1000 * LIVE_SECONDS);

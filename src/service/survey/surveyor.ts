@@ -8,7 +8,7 @@ import { ExcerptBuffer } from './excerpt-buffer.js';
 import { surveyInThread } from './thread.js';
 
 const DAEMON = { excerpt: { seconds: 4, bytes: 8 * 2 ** 20 }, trialSeconds: 1.5 };
-const DECODE = { excerpt: { seconds: 15, bytes: 16 * 2 ** 20 }, trialSeconds: 2 };
+const DECODE = { excerpt: { seconds: 15, bytes: 16 * 2 ** 20 }, trialSeconds: 3 };
 /** In the daemon, in seconds of samples: before the first survey of a search, and between the later ones. */
 const WAIT = { first: 3, second: 20, longest: 300 };
 

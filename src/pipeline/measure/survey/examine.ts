@@ -38,6 +38,8 @@ const MOST_PIECES = 24;
 const TONE = { segment: 256, leastShare: 0.85 };
 /** A slice of an FM signal can pass for PSK, but only for PSK that is noisier than this. */
 const SURE_ESN0_DB = 9;
+/** What lasts longer is a steady signal that has risen or set. */
+const LONGEST_BURST_SYMBOLS = 20_000;
 const NOISE_KURTOSIS = 1.75;
 
 /** The signal of one hump, cut out of the band. */
@@ -152,13 +154,14 @@ export function examine(signal: Signal, { centreHz, widthHz, floor }: Hump, onse
   const sideband = psk && (psk.esn0Db ?? 0) < SURE_ESN0_DB && isSideband(signal, centreHz, widthHz, start);
   const reading = psk && !sideband ? psk : hump.readTone(power);
   const [best, rival] = lines.map(({ significance }) => significance);
+  const lengths = hump.spans.map((span) => span.end - span.first);
   const certain = !sideband && best > Math.max(RATES.certainSignificance, 3 * (rival ?? 0));
   return {
     modulation: reading?.modulation ?? 'unknown',
     centreHz: centreHz + (reading?.centreHz ?? 0),
     symbolRate: reading ? reading.symbolRate : certain ? lines[0].turns * wide.rate : null,
     esn0Db: reading?.esn0Db ?? null,
-    bursts: hump.bursts !== null,
+    bursts: hump.bursts !== null && quantile(lengths) * hump.width < LONGEST_BURST_SYMBOLS,
     power,
     noiseLike: kurtosis > NOISE_KURTOSIS && hump.bursts === null,
   };
