@@ -49,6 +49,8 @@ export class Blanker {
   private blankedCount = 0;
   private slot = 0;
   private usualEnergy = 0;
+  /** While blocks have sparks. Many of them raise the mean, and would hide the lesser ones. */
+  private lastThreshold = Infinity;
 
   constructor(
     private readonly context: ReceiverContext,
@@ -114,7 +116,7 @@ export class Blanker {
     // It rises slowly, since a whole block may lie within a spark.
     const rise = 1 + count / CELL_SAMPLES / this.stretch;
     this.usualEnergy = Math.min(cells.mean, this.usualEnergy * rise || Infinity);
-    const suspectEnergy = Math.max(SUSPECT_RATIO * this.usualEnergy, this.leastEnergy);
+    const suspectEnergy = Math.max(Math.min(SUSPECT_RATIO * this.usualEnergy, this.lastThreshold), this.leastEnergy);
     if (cells.largest > suspectEnergy) block.suspectEnergy = suspectEnergy;
     return block;
   }
@@ -141,6 +143,7 @@ export class Blanker {
       this.mark(samples, from, to, block.count, (EDGE_SHARE * threshold) / CELL_SAMPLES);
       if (peak > COUNTED_RATIO * threshold) this.meter.count(from, to);
     }
+    this.lastThreshold = this.blankedCount > 0 ? threshold : Infinity;
     if (!samples || this.blankedCount === 0) return;
     this.repeatIn(samples, block.count);
     editor.write(block);

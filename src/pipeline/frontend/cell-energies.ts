@@ -1,4 +1,5 @@
 import type { SampleFormat } from '../../common/samples.js';
+import { clamp } from '../../common/units.js';
 import { addressOf, type Address, type Workspace } from '../kernels/workspace.js';
 import type { SampleBlock } from '../sample-block.js';
 
@@ -14,8 +15,9 @@ const KERNELS = {
 
 /** As in the kernel. */
 export const CELL_SAMPLES = 8;
-/** The quartiles of a stretch are taken from at most this many of its cells, and from no fewer than half as many. */
-const PICKED_CELLS = 32;
+/** The quartiles of a stretch are taken from an eighth of its cells, within these limits, or from all of a short one. */
+const PICKED = { least: 32, most: 128 };
+const SHORTEST_STRETCH = 16;
 /** White noise passes this many times its median once in 10⁷ cells. */
 const LEAST_RATIO = 4;
 /**
@@ -36,7 +38,7 @@ export class CellEnergies {
   private readonly ring: Float32Array;
   private readonly summary: Float32Array;
   private readonly addresses: { ring: Address; summary: Address };
-  private readonly picked = new Float32Array(PICKED_CELLS);
+  private picked = new Float32Array(0);
 
   /** `keptCells` is a whole number of blocks. */
   constructor(workspace: Workspace, format: SampleFormat, keptCells: number) {
@@ -67,12 +69,12 @@ export class CellEnergies {
 
   /** What a cell of this stretch hardly ever reaches, sparks apart. 0 if too little of the stretch is known. */
   ceilingOf(from: number, to: number): number {
-    const { picked, ring } = this;
+    const { ring } = this;
     const first = Math.max(0, from);
     const length = Math.min(to, this.end) - first;
-    const count = Math.min(length, PICKED_CELLS);
-    if (count < PICKED_CELLS / 2) return 0;
-    picked.fill(Infinity);
+    if (length < SHORTEST_STRETCH) return 0;
+    const count = Math.min(length, clamp(length >> 3, PICKED.least, PICKED.most));
+    const picked = (this.picked = count === this.picked.length ? this.picked : new Float32Array(count));
     for (let n = 0; n < count; n++) picked[n] = ring[(first + Math.floor((n * length) / count)) % ring.length];
     picked.sort();
     const [median, quartile] = [picked[count >> 1], picked[(3 * count) >> 2]];

@@ -21,6 +21,8 @@ const SPUR_SHARE = 1e-4;
 /** The noise bandwidth of Hann's window, in bins. */
 const WINDOW_BINS = 1.5;
 const LOBE_BINS = 3;
+/** A line this near to zero is what the input meter has yet to learn of the radio's DC. */
+const DC_BINS = 0.05;
 
 /** Finds the lines in an averaged spectrum of a short stretch of the input. */
 export class LineSurvey {
@@ -61,7 +63,7 @@ export class LineSurvey {
     return false;
   }
 
-  /** Between two frequencies in turns a sample, the strongest first. The radio's DC is none. */
+  /** Between two frequencies in turns a sample, the strongest first. */
   lines(lowestTurns: number, highestTurns: number): Line[] {
     const { spectrum, size, surroundingBins } = this;
     const lines: Line[] = [];
@@ -76,12 +78,13 @@ export class LineSurvey {
       if (largest * (to - from) < Math.min(LINE_RATIO, (to - from) / 4) * sum) continue;
       const { median, decile } = this.levelsAround((from + to) >> 1);
       for (let bin = from; bin < to; bin++) {
-        if (Math.abs(bin) > 1 && spectrum.powerAt(bin) > LINE_RATIO * decile && this.isPeak(bin))
+        if (spectrum.powerAt(bin) > LINE_RATIO * decile && this.isPeak(bin))
           lines.push(this.lineAt(bin, median));
       }
     }
     lines.sort((a, b) => b.power - a.power);
-    return lines.filter(({ power }) => power > SPUR_SHARE * lines[0].power);
+    const isDc = ({ turnsPerSample }: Line): boolean => Math.abs(turnsPerSample * size) < DC_BINS;
+    return lines.filter((line) => line.power > SPUR_SHARE * lines[0].power && !isDc(line));
   }
 
   private levelsAround(middle: number): { median: number; decile: number } {

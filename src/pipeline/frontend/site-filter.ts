@@ -11,7 +11,7 @@ const HALF_WIDTH = 1;
 /** A line this near to a decoded signal's carrier, in symbol rates, is that carrier's residue. */
 const CARRIER_TOLERANCE = 0.002;
 /** A tone with this share of the power in the channel can capture a demodulator's loops. */
-const CAPTURING_SHARE = 0.05;
+const CAPTURING_SHARE = 0.2;
 const ALL_SHARE = 0.995;
 
 /** The blanker and the notch that stand in front of every mode, and what they have found. */
@@ -52,11 +52,11 @@ export class SiteFilter {
     }
   }
 
-  /** Changes the block in place. True if a strong tone is out from now on, which has kept a continuous mode from decoding. */
+  /** Changes the block in place. True if a tone is out from now on that may have captured a continuous mode's loops. */
   cancelTones(block: SampleBlock): boolean {
     const newPower = this.notch.process(block);
     const { bursts, meter, symbolRate, sampleRate } = this.context;
-    if (newPower === 0 || bursts || this.band.decoding) return false;
+    if (newPower === 0 || bursts) return false;
     return newPower > (CAPTURING_SHARE * fromDecibels(meter.levelDbfs ?? 0) * symbolRate) / sampleRate;
   }
 

@@ -4,33 +4,45 @@ import type { Placed } from '../dsp/planar.js';
 import { addressOf, type Address, type Workspace } from '../kernels/workspace.js';
 import type { Line } from './line-survey.js';
 
-interface ToneKernel {
-  cancelTone(
-    i: Address,
-    q: Address,
-    count: number,
-    startTurns: number,
-    stepTurns: number,
-    gainI: number,
-    gainQ: number,
-    sums: Address,
-  ): void;
-}
+type CancelTone = (
+  i: Address,
+  q: Address,
+  count: number,
+  startTurns: number,
+  stepTurns: number,
+  gainI: number,
+  gainQ: number,
+  sums: Address,
+) => void;
 
-/** What the trackers of one notch share. Times are in segments, after each of which a tracker corrects itself. */
-export class ToneBench {
-  readonly kernel: ToneKernel;
+/** Correlates samples with an oscillator, and takes that oscillator off them. */
+export class ToneKernel {
+  /** The last correlation, real and imaginary. */
   readonly sums: Float32Array;
-  readonly sumsAddress: Address;
+  private readonly cancelTone: CancelTone;
+  private readonly address: Address;
 
   constructor(
     workspace: Workspace,
-    readonly settings: { real: boolean; segmentSamples: number; memorySegments: number; probationSegments: number },
+    private readonly real: boolean,
   ) {
-    this.kernel = workspace.kernels('interference');
+    this.cancelTone = workspace.kernels<{ cancelTone: CancelTone }>('interference').cancelTone;
     this.sums = workspace.allocate(Float32Array, 2);
-    this.sumsAddress = addressOf(this.sums);
+    this.address = addressOf(this.sums);
   }
+
+  /** In real samples, a tone's mirror image goes with it. */
+  run(samples: Placed, at: number, count: number, startTurns: number, stepTurns: number, amplitude: number): void {
+    const [gainI, gainQ] = this.real ? [2 * amplitude, 0] : [amplitude, amplitude];
+    this.cancelTone(samples.iAt(at), samples.qAt(at), count, startTurns, stepTurns, gainI, gainQ, this.address);
+  }
+}
+
+/** A tracker corrects itself after each segment. */
+export interface TrackerSettings {
+  segmentSamples: number;
+  memorySegments: number;
+  probationSegments: number;
 }
 
 /** A tone keeps to its course within this share of its power, noise apart. A modulated signal does not. */
@@ -41,16 +53,22 @@ const NOISE_MARGIN = 3;
 const FADED_SHARE = 1 / 8;
 /** The first few segments, in which the loop pulls in, are not held against it. */
 const SETTLING_SEGMENTS = 4;
+/** The loop lags if the mean of its last few errors is this share of their size. In noise it is about a quarter. */
+const LAGGING_SHARE = 0.7;
+const MEMORY_SEGMENTS = { least: 4, leastLagging: 12, mostAtStart: 24 };
 
 /**
  * Follows one line's phase, frequency, drift and amplitude, and subtracts it once it has proved steady. The loop is an
- * α-β-γ filter with the gains of a growing least-squares parabola (Morrison, 1969), held once its memory is full.
+ * α-β-γ filter with the gains of a growing least-squares parabola (Morrison, 1969), held once its memory is full,
+ * and widened again while its errors keep one sign.
  */
 export class ToneTracker {
   state: 'probation' | 'cancelling' | 'gone' = 'probation';
   turnsPerSample: number;
   private readonly amplitude: Average;
   private readonly misfit = new Average(16);
+  private readonly error = { mean: 0, square: 0 };
+  private missing = 0;
   /** Of the noise and signal in one segment's correlation. */
   private readonly variance: number;
   private memory: number;
@@ -65,15 +83,16 @@ export class ToneTracker {
   private imaginary = 0;
 
   constructor(
-    private readonly bench: ToneBench,
+    private readonly kernel: ToneKernel,
+    readonly settings: TrackerSettings,
     private readonly line: Line,
   ) {
-    const { segmentSamples, memorySegments } = bench.settings;
+    const { segmentSamples, memorySegments } = settings;
     this.turnsPerSample = line.turnsPerSample;
     this.variance = line.floorDensity / segmentSamples;
     this.amplitude = new Average(memorySegments / 3);
     // A weak line would throw a wide loop, which therefore starts narrower.
-    this.memory = clamp(40 * Math.sqrt(this.variance / line.power), 4, 0.6 * memorySegments);
+    this.memory = clamp(40 * Math.sqrt(this.variance / line.power), MEMORY_SEGMENTS.least, MEMORY_SEGMENTS.mostAtStart);
   }
 
   get power(): number {
@@ -87,24 +106,14 @@ export class ToneTracker {
   }
 
   process(samples: Placed, count: number): void {
-    const { kernel, sums, sumsAddress, settings } = this.bench;
+    const { kernel, settings } = this;
     for (let at = 0; at < count && this.state !== 'gone';) {
       const length = Math.min(count - at, settings.segmentSamples - this.filled);
       const gain = this.state === 'cancelling' && this.phaseKnown ? this.amplitude.value : 0;
-      const [gainI, gainQ] = settings.real ? [2 * gain, 0] : [gain, gain];
       const { phaseTurns, turnsPerSample } = this;
-      kernel.cancelTone(
-        samples.iAt(at),
-        samples.qAt(at),
-        length,
-        phaseTurns,
-        turnsPerSample,
-        gainI,
-        gainQ,
-        sumsAddress,
-      );
-      this.real += sums[0];
-      this.imaginary += sums[1];
+      kernel.run(samples, at, length, phaseTurns, turnsPerSample, gain);
+      this.real += kernel.sums[0];
+      this.imaginary += kernel.sums[1];
       this.phaseTurns = (phaseTurns + length * turnsPerSample) % 1;
       // The kernel works in whole vectors, and only the block before a break can end within one.
       this.filled += 4 * Math.ceil(length / 4);
@@ -126,13 +135,13 @@ export class ToneTracker {
     const settled = ++this.segments > SETTLING_SEGMENTS;
     const misfit = (real - expected) ** 2 + imaginary ** 2;
     // Subtracting a tone that has stopped would put it back.
-    const stopped = real < expected / 2 && misfit > 9 * Math.max(this.variance, this.misfit.value);
+    this.missing = real < expected / 2 && misfit > 4 * this.variance ? this.missing + 1 : 0;
     this.steer(Math.atan2(imaginary, Math.max(real, expected)) / (2 * Math.PI));
     this.amplitude.add(settled ? real : Math.hypot(real, imaginary));
     if (!settled) return;
     this.misfit.add(misfit);
-    if (stopped || this.strays(LOST_SHARE) || this.power < FADED_SHARE * this.line.power) this.state = 'gone';
-    else if (this.state === 'probation' && this.segments >= this.bench.settings.probationSegments)
+    if (this.missing > 1 || this.strays(LOST_SHARE) || this.power < FADED_SHARE * this.line.power) this.state = 'gone';
+    else if (this.state === 'probation' && this.segments >= this.settings.probationSegments)
       this.state = this.strays(STEADY_SHARE) ? 'gone' : 'cancelling';
   }
 
@@ -142,8 +151,12 @@ export class ToneTracker {
 
   /** The error is that of the segment's middle. */
   private steer(errorTurns: number): void {
-    const { segmentSamples, memorySegments } = this.bench.settings;
-    const n = (this.memory = Math.min(this.memory + 1, memorySegments));
+    const { segmentSamples, memorySegments } = this.settings;
+    const { error } = this;
+    error.mean += (errorTurns - error.mean) / 8;
+    error.square += (errorTurns ** 2 - error.square) / 16;
+    const lagging = error.mean ** 2 > LAGGING_SHARE ** 2 * error.square && this.memory > MEMORY_SEGMENTS.leastLagging;
+    const n = (this.memory = lagging ? 0.9 * this.memory : Math.min(this.memory + 1, memorySegments));
     const share = errorTurns / ((n + 1) * (n + 2) * (n + 3));
     const turnsPerSegment = 18 * (2 * n + 1) * share;
     this.drift += (60 * share) / segmentSamples;

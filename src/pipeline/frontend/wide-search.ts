@@ -16,8 +16,11 @@ const LEAD_SYMBOLS = 2048;
 const TURN_SYMBOLS = 2048;
 /** The long average of the energy detector, at its lowest duty. */
 const SIGHTING_SYMBOLS = 4096;
-/** The centre is moved to keep the carrier within this share of the receiver's reach: where it was told to be, and elsewhere. */
-const KEPT_WITHIN = { atHome: 0.95, away: 0.5 };
+/**
+ * In shares of the receiver's reach: the centre follows a carrier that is `out` from it, has `travelled` there without a
+ * `jump`, and so is one sender that drifts. At the `edge` it follows any.
+ */
+const FOLLOW = { out: 0.5, travelled: 0.25, jump: 0.25, edge: 0.95 };
 
 /**
  * Widens the search of a receiver that looks at one narrow channel. That receiver keeps listening where it is. While it
@@ -35,6 +38,7 @@ export class WideSearch {
   private turn: { candidate: Candidate; hertz: number; since: number; sawCarrier: boolean } | null = null;
   private probeFrames: Frame[] = [];
   private expectedHz: number | null = null;
+  private readonly course = { firstHz: NaN, lastHz: NaN };
   private locked = false;
   /** In symbols. */
   private now = 0;
@@ -88,13 +92,7 @@ export class WideSearch {
     if (lock.frame && !this.locked) this.forget();
     this.locked = lock.frame;
     if (this.turn && this.probe?.status().lock.carrier) this.turn.sawCarrier = true;
-    if (!lock.frame || signal.carrierOffsetHz === null || this.widestHz === 0) return;
-    const keptHz = this.traits.reachHz * (this.displacementHz === 0 ? KEPT_WITHIN.atHome : KEPT_WITHIN.away);
-    const awayHz = signal.carrierOffsetHz - this.homeHz - this.displacementHz;
-    if (Math.abs(awayHz) <= keptHz) return;
-    const beforeHz = this.displacementHz;
-    this.displacementHz = clamp(beforeHz + awayHz / 2, -this.widestHz, this.widestHz);
-    if (this.displacementHz !== beforeHz) this.receiver.glide(this.homeHz + this.displacementHz);
+    if (lock.frame && signal.carrierOffsetHz !== null && this.widestHz > 0) this.follow(signal.carrierOffsetHz - this.homeHz);
   }
 
   /** A change that takes the user's place towards the signal replaces the displacement. Any other carries it along. */
@@ -120,6 +118,19 @@ export class WideSearch {
     if (expectedHz !== this.expectedHz) this.displacementHz = 0;
     this.expectedHz = expectedHz;
     this.locked = false;
+  }
+
+  /** `hertz` is the carrier, from the expected place. */
+  private follow(hertz: number): void {
+    const { course, widestHz, displacementHz } = this;
+    const { reachHz } = this.traits;
+    if (!(Math.abs(hertz - course.lastHz) < FOLLOW.jump * reachHz)) course.firstHz = hertz;
+    course.lastHz = hertz;
+    const out = Math.abs(hertz - displacementHz) / reachHz;
+    const drifts = out > FOLLOW.out && Math.abs(hertz - course.firstHz) > FOLLOW.travelled * reachHz;
+    if (!drifts && out <= FOLLOW.edge) return;
+    this.displacementHz = clamp(drifts ? hertz : (hertz + 3 * displacementHz) / 4, -widestHz, widestHz);
+    if (this.displacementHz !== displacementHz) this.receiver.glide(this.homeHz + this.displacementHz);
   }
 
   private isInReach(hertz: number): boolean {

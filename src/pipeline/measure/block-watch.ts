@@ -15,8 +15,13 @@ export class BlockWatch {
   private sinceSeconds = 0;
   private stuck = false;
 
+  /** Whether it has a lock that is worth keeping. */
+  get holding(): boolean {
+    return this.locked && this.failedInRow < FAILING_BLOCKS;
+  }
+
   get decoding(): boolean {
-    return this.locked && this.passedInLock && this.failedInRow < FAILING_BLOCKS;
+    return this.holding && this.passedInLock;
   }
 
   observe({ lock, fec }: SignalStatus, seconds: number): void {

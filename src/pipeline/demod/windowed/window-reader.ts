@@ -7,11 +7,14 @@ import { Lane } from './lane.js';
 import { removeChirp, type Chirp, type Series } from './series.js';
 import type { WindowShape, WindowSpectrum } from './window-spectrum.js';
 
+/** Tones are not the signal's if they leave it less than this share of its coherence. */
+const FOREIGN_TONE_SHARE = 0.95;
+
 /** Reads the symbols of a window's middle half, once for each hypothesis. All have the same count of symbols. */
 export class WindowReader {
   readonly lanes: Lane[];
   readonly clock: ClockFit;
-  /** Holds the symbols of the first hypothesis after `read`. */
+  /** Holds the symbols of the first hypothesis after `read`, without any tones that would spoil their measurement. */
   readonly detector: Detector;
   /** The detector's symbols that the lanes took. */
   first = 0;
@@ -26,7 +29,7 @@ export class WindowReader {
   /** Where the last symbol given lay, in input samples since the restart. */
   private lastPosition: number | null = null;
   /** What `fit` has left for `read`. */
-  private fitted = { start: 0, hasTones: false, ownTones: false, rest: { cycles: 0, chirpRate: 0 } };
+  private fitted = { start: 0, hasTones: false, ownTones: false, foreignTones: false, rest: { cycles: 0, chirpRate: 0 } };
 
   constructor(
     private readonly shape: WindowShape,
@@ -69,14 +72,15 @@ export class WindowReader {
     // The tones are the signal's own if it is more like PSK with them, as when it sends a long run of one byte.
     const ownTones = rawFit.coherence > cleanedFit.coherence;
     const rest = ownTones ? rawFit : cleanedFit;
-    this.fitted = { start: spectrum.start, hasTones: spectrum.hasTones, ownTones, rest };
+    const foreignTones = rawFit.coherence < FOREIGN_TONE_SHARE * cleanedFit.coherence;
+    this.fitted = { start: spectrum.start, hasTones: spectrum.hasTones, ownTones, foreignTones, rest };
     return { cycles: centreBin + rest.cycles, chirpRate: rough.chirpRate + rest.chirpRate, coherence: rest.coherence };
   }
 
   /** Reads the band that was last fitted. */
   read(): void {
     const { cleaned, raw, clock, detector } = this;
-    const { hasTones, ownTones, rest } = this.fitted;
+    const { hasTones, ownTones, foreignTones, rest } = this.fitted;
     removeChirp(cleaned, rest, cleaned);
     if (hasTones) removeChirp(raw, rest, raw);
     clock.fit(ownTones ? raw : cleaned);
@@ -87,6 +91,7 @@ export class WindowReader {
       detector.run(keepTones ? raw : cleaned, clock[timing], clock.count, lane.hypothesis);
       lane.take(detector, this.first, this.end);
     }
+    if (foreignTones) detector.run(cleaned, clock.steady, clock.count, this.lanes[0].hypothesis);
   }
 
   /** Goes on from the symbol after the last window's last, so that none is dropped or doubled. */
