@@ -46,7 +46,7 @@ function* deliveryTable() {
 function* clockTable() {
   yield ['`clock.acquisition`', '`clock.tracking`', '11 dB', '18 dB'];
   for (const acquisition of ['vernier', 'early-late', 'correlation']) {
-    for (const tracking of ['separate', 'alternating']) {
+    for (const tracking of ['separate', 'alternating', 'split']) {
       const options = { retries: 0, clock: { acquisition, tracking } };
       yield [
         acquisition,

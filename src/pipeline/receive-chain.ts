@@ -263,8 +263,7 @@ export class ReceiveChain {
     const block = { address, count, seconds: this.seconds };
     this.meter.measure(block);
     this.monitor.measure(block);
-    // Loops that have settled on a tone do not find the signal by themselves once it is gone.
-    if (this.filter.cancelTones(block) && !this.blocks.holding) this.mode.restart(this.centreHz);
+    if (this.filter.cancelTones(block, this.blocks.holding)) this.mode.restart(this.centreHz);
     this.mode.process(block);
     this.wideSearch?.process(block);
     this.position += count;

@@ -41,18 +41,20 @@ export function detectorErrorRatios(modulation, ebn0Db, runs) {
   const ratios = { conventional: 0, 'four-chip': 0, soft: 0 };
   const values = new Uint8Array(steps + 1);
   const detectors = Object.keys(ratios).map((kind) => [kind, new DifferentialDetector(size, kind, steps)]);
+  const bits = bitsOf(random.bytes((steps * size) / 8));
+  const symbols = symbolsOf(modulation, bits, 1);
+  const sent = Uint8Array.from({ length: steps }, (_, n) => parseInt(bits.slice(n * size, (n + 1) * size), 2));
+  const [i, q] = [new Float32Array(symbols.length), new Float32Array(symbols.length)];
   for (let run = 0; run < runs; run++) {
-    const bits = bitsOf(random.bytes((steps * size) / 8));
-    const symbols = symbolsOf(modulation, bits, 1);
-    const [i, q] = [0, 1].map((part) =>
-      Float32Array.from(symbols.map((at) => at[part] + deviation * random.gaussian())),
-    );
+    for (let n = 0; n < symbols.length; n++) {
+      i[n] = symbols[n][0] + deviation * random.gaussian();
+      q[n] = symbols[n][1] + deviation * random.gaussian();
+    }
     for (const [kind, detector] of detectors) {
       detector.detect({ i, q }, steps, values);
-      for (let n = 0; n < bits.length; n++) {
-        const bit = (values[1 + Math.floor(n / size)] >> (size - 1 - (n % size))) & 1;
-        if (bit !== Number(bits[n])) ratios[kind] += 1 / (runs * bits.length);
-      }
+      let errors = 0;
+      for (let n = 0; n < steps; n++) errors += ((values[n + 1] ^ sent[n]) & 1) + ((values[n + 1] ^ sent[n]) >> 1);
+      ratios[kind] += errors / (runs * bits.length);
     }
   }
   return ratios;

@@ -1,6 +1,6 @@
 import type { SampleFormat } from '../../common/samples.js';
 import { addressOf, type Address, type Workspace } from '../kernels/workspace.js';
-import type { Planar } from './planar.js';
+import { placed, type Planar } from './planar.js';
 
 type Converter = (input: Address, count: number, i: Address, q: Address) => void;
 
@@ -41,22 +41,24 @@ export interface Moments {
 export class Baseband {
   private readonly kernels: BasebandKernels;
   private readonly sums: Float32Array;
+  private readonly sumsAddress: Address;
 
   constructor(workspace: Workspace) {
     this.kernels = workspace.kernels('baseband');
     this.sums = workspace.allocate(Float32Array, 7);
+    this.sumsAddress = addressOf(this.sums);
   }
 
   /** Full scale becomes 1. NaN, infinite and absurdly large values become 0. */
   convert(format: SampleFormat, input: Address, count: number, output: Planar, at = 0): void {
-    this.kernels[CONVERTERS[format]](input, count, addressOf(output.i, at), addressOf(output.q, at));
+    this.kernels[CONVERTERS[format]](input, count, placed(output).iAt(at), placed(output).qAt(at));
   }
 
   /** `count` is at least 4. */
-  moments({ i, q }: Planar, count: number, fullScale = Infinity): Moments {
+  moments(samples: Planar, count: number, fullScale = Infinity): Moments {
     const { sums } = this;
     const whole = count & ~3;
-    this.kernels.sumMoments(addressOf(i), addressOf(q), whole, fullScale, addressOf(sums));
+    this.kernels.sumMoments(placed(samples).iAt(0), placed(samples).qAt(0), whole, fullScale, this.sumsAddress);
     return {
       i: sums[0] / whole,
       q: sums[1] / whole,
@@ -68,13 +70,13 @@ export class Baseband {
     };
   }
 
-  correct({ i, q }: Planar, at: number, count: number, { dcI, dcQ, qGain, iLeak }: Correction): void {
-    this.kernels.correct(addressOf(i, at), addressOf(q, at), count, dcI, dcQ, qGain, iLeak);
+  correct(samples: Planar, at: number, count: number, { dcI, dcQ, qGain, iLeak }: Correction): void {
+    this.kernels.correct(placed(samples).iAt(at), placed(samples).qAt(at), count, dcI, dcQ, qGain, iLeak);
   }
 
   /** Turns sample `at` + n by startTurns + n·stepTurns. */
-  rotate({ i, q }: Planar, at: number, count: number, startTurns: number, stepTurns: number): void {
-    this.kernels.rotate(addressOf(i, at), addressOf(q, at), count, startTurns, stepTurns);
+  rotate(samples: Planar, at: number, count: number, startTurns: number, stepTurns: number): void {
+    this.kernels.rotate(placed(samples).iAt(at), placed(samples).qAt(at), count, startTurns, stepTurns);
   }
 
   /** output[outputAt + n] = Σ taps[k]·input[inputAt + n·stride + k]. The taps' length is a multiple of 4. */
@@ -87,20 +89,21 @@ export class Baseband {
     outputAt: number,
     count: number,
   ): void {
+    const tapsAddress = addressOf(taps);
     this.kernels.filter(
-      addressOf(input.i, inputAt),
-      addressOf(taps),
+      placed(input).iAt(inputAt),
+      tapsAddress,
       taps.length,
       stride,
-      addressOf(output.i, outputAt),
+      placed(output).iAt(outputAt),
       count,
     );
     this.kernels.filter(
-      addressOf(input.q, inputAt),
-      addressOf(taps),
+      placed(input).qAt(inputAt),
+      tapsAddress,
       taps.length,
       stride,
-      addressOf(output.q, outputAt),
+      placed(output).qAt(outputAt),
       count,
     );
   }

@@ -28,6 +28,11 @@ export class Placed<Rail extends Float32Array | Int16Array = Float32Array> imple
   }
 }
 
+/** A signal in a workspace, with its addresses. */
+export function placed<Rail extends Float32Array | Int16Array>(signal: Planar<Rail>): Placed<Rail> {
+  return signal instanceof Placed ? (signal as Placed<Rail>) : new Placed(signal);
+}
+
 export function allocateFloats(workspace: Workspace, length: number): Placed {
   return new Placed({ i: workspace.allocate(Float32Array, length), q: workspace.allocate(Float32Array, length) });
 }

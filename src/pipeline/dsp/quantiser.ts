@@ -1,6 +1,6 @@
 import type { IqFormat } from '../../common/samples.js';
-import { addressOf, type Address, type Workspace } from '../kernels/workspace.js';
-import type { Planar } from './planar.js';
+import type { Address, Workspace } from '../kernels/workspace.js';
+import { placed, type Planar } from './planar.js';
 
 type Packer = (i: Address, q: Address, count: number, gain: number, output: Address) => void;
 
@@ -19,12 +19,12 @@ export class Quantiser {
   }
 
   /** After the gain, 1 is full scale. */
-  interleave(format: IqFormat, { i, q }: Planar, count: number, gain: number, output: Address): void {
-    this.kernels[PACKERS[format]](addressOf(i), addressOf(q), count, gain, output);
+  interleave(format: IqFormat, samples: Planar, count: number, gain: number, output: Address): void {
+    this.kernels[PACKERS[format]](placed(samples).iAt(0), placed(samples).qAt(0), count, gain, output);
   }
 
   round(input: Planar, count: number, gain: number, output: Planar<Int16Array>, at: number): void {
-    this.kernels.toIntegers(addressOf(input.i), count, gain, addressOf(output.i, at));
-    this.kernels.toIntegers(addressOf(input.q), count, gain, addressOf(output.q, at));
+    this.kernels.toIntegers(placed(input).iAt(0), count, gain, placed(output).iAt(at));
+    this.kernels.toIntegers(placed(input).qAt(0), count, gain, placed(output).qAt(at));
   }
 }

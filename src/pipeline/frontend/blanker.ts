@@ -15,6 +15,10 @@ const STRETCH = { seconds: 0.005, leastSymbols: 16, leastCells: 32, mostCells: 2
 const SUSPECT_RATIO = 3.5;
 /** Where only the lowest bits move, anything would stand out. A spark is at least this many steps high. */
 const LEAST_STEPS = 3;
+/** A spark goes on either way while its cells are over this share of the threshold. */
+const HOLD_SHARE = 0.5;
+/** Among this many sparks in a block there are lesser ones: single samples with this share of a cell's threshold. */
+const DENSE = { sparks: 4, share: 0.25 };
 /** At a spark's edges, the samples over this share of the threshold are blanked. */
 const EDGE_SHARE = 0.75;
 /** A peak of noise may just pass the threshold. A spark is counted only from this many times it. */
@@ -124,27 +128,32 @@ export class Blanker {
   private blank(block: HeldBlock): void {
     const { cells, stretch, editor } = this;
     const energies = cells.within(block.firstCell, block.endCell);
-    let [threshold, judgedTo] = [0, 0];
+    let [threshold, judgedTo, sparks] = [0, 0, 0];
     let samples: Planar | null = null;
     for (let cell = 0; cell < energies.length; cell++) {
       if (energies[cell] <= block.suspectEnergy) continue;
       if (cell >= judgedTo) {
         judgedTo = Math.min(cell + stretch, energies.length);
-        threshold = this.thresholdFor(block.firstCell + cell, block.firstCell + judgedTo);
+        threshold = Math.max(this.leastEnergy, this.thresholdFor(block.firstCell + cell, block.firstCell + judgedTo));
       }
       if (energies[cell] <= threshold) continue;
-      const first = cell;
-      let peak = energies[cell];
-      while (energies[cell + 1] > threshold) peak = Math.max(peak, energies[++cell]);
+      let [first, peak] = [cell, energies[cell]];
+      while (energies[first - 1] > HOLD_SHARE * threshold) first--;
+      while (energies[cell + 1] > HOLD_SHARE * threshold) peak = Math.max(peak, energies[++cell]);
       if (!samples) this.blanked.fill(0);
       samples ??= editor.read(block);
       const [from, to] = [CELL_SAMPLES * first, CELL_SAMPLES * (cell + 1)];
       if (this.isOtherSender(samples, from, to)) continue;
       this.mark(samples, from, to, block.count, (EDGE_SHARE * threshold) / CELL_SAMPLES);
-      if (peak > COUNTED_RATIO * threshold) this.meter.count(from, to);
+      if (peak <= COUNTED_RATIO * threshold) continue;
+      this.meter.count(from, to);
+      sparks++;
     }
-    this.lastThreshold = this.blankedCount > 0 ? threshold : Infinity;
+    this.lastThreshold = sparks > 0 ? threshold : Infinity;
     if (!samples || this.blankedCount === 0) return;
+    // The threshold holds for one stretch only, and elsewhere in a longer block there may be a burst.
+    if (sparks >= DENSE.sparks && energies.length <= 2 * stretch)
+      this.markLesser(samples, energies, DENSE.share * threshold);
     this.repeatIn(samples, block.count);
     editor.write(block);
   }
@@ -175,12 +184,22 @@ export class Blanker {
     return Math.hypot(real, imaginary) > NARROW.correlation * energy && !this.band.holds(hertz, 2 * mainLobeHz);
   }
 
+  private markLesser(samples: Planar, energies: Float32Array, power: number): void {
+    for (let cell = 0; cell < energies.length; cell++) {
+      if (energies[cell] > power) this.markOver(samples, CELL_SAMPLES * cell, CELL_SAMPLES * (cell + 1), power);
+    }
+  }
+
   /** Marks the cells within a spark whole, and in the cells at its edges only the strong samples. */
-  private mark({ i, q }: Planar, from: number, to: number, count: number, edgePower: number): void {
+  private mark(samples: Planar, from: number, to: number, count: number, edgePower: number): void {
+    this.markOver(samples, from + CELL_SAMPLES, to - CELL_SAMPLES, -1);
+    this.markOver(samples, Math.max(0, from - CELL_SAMPLES), Math.min(count, to + CELL_SAMPLES), edgePower);
+  }
+
+  private markOver({ i, q }: Planar, from: number, to: number, power: number): void {
     const { blanked } = this;
-    for (let n = Math.max(0, from - CELL_SAMPLES); n < Math.min(count, to + CELL_SAMPLES); n++) {
-      const within = n >= from + CELL_SAMPLES && n < to - CELL_SAMPLES;
-      if (blanked[n] === 1 || (!within && i[n] * i[n] + q[n] * q[n] <= edgePower)) continue;
+    for (let n = from; n < to; n++) {
+      if (blanked[n] === 1 || i[n] * i[n] + q[n] * q[n] <= power) continue;
       blanked[n] = 1;
       this.blankedCount++;
     }

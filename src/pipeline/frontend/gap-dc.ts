@@ -2,7 +2,7 @@ import { clamp } from '../../common/units.js';
 import type { ReceiverContext } from '../mode.js';
 import type { SampleBlock } from '../sample-block.js';
 import { Baseband } from '../dsp/baseband.js';
-import { allocateFloats, type Planar } from '../dsp/planar.js';
+import { allocateFloats, Placed } from '../dsp/planar.js';
 
 /** Short enough that one falls wholly into a gap of two dozen symbols. */
 const CELL_SYMBOLS = 12;
@@ -21,8 +21,8 @@ export class GapDc {
   dcI = 0;
   dcQ = 0;
   private readonly baseband: Baseband;
-  private readonly samples: Planar;
-  private readonly cells: Planar[];
+  private readonly samples: Placed;
+  private readonly cells: Placed[];
   private readonly cellSamples: number;
   private weight = 0;
 
@@ -34,10 +34,14 @@ export class GapDc {
     this.baseband = new Baseband(workspace);
     this.samples = samples;
     this.cellSamples = length;
-    this.cells = Array.from({ length: count }, (_, n) => ({
-      i: samples.i.subarray(n * length),
-      q: samples.q.subarray(n * length),
-    }));
+    this.cells = Array.from(
+      { length: count },
+      (_, n) =>
+        new Placed({
+          i: samples.i.subarray(n * length),
+          q: samples.q.subarray(n * length),
+        }),
+    );
   }
 
   measure(block: SampleBlock): void {

@@ -78,8 +78,7 @@ export class LineSurvey {
       if (largest * (to - from) < Math.min(LINE_RATIO, (to - from) / 4) * sum) continue;
       const { median, decile } = this.levelsAround((from + to) >> 1);
       for (let bin = from; bin < to; bin++) {
-        if (spectrum.powerAt(bin) > LINE_RATIO * decile && this.isPeak(bin))
-          lines.push(this.lineAt(bin, median));
+        if (spectrum.powerAt(bin) > LINE_RATIO * decile && this.isPeak(bin)) lines.push(this.lineAt(bin, median));
       }
     }
     lines.sort((a, b) => b.power - a.power);

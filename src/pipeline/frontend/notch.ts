@@ -17,7 +17,7 @@ const LARGEST_SURVEY_SIZE = 32768;
 /** Above this rate, a fine survey takes only a few milliseconds. */
 const HIGHEST_COARSE_RATE = 200e3;
 /** A line must prove steady for this long, and in a mode of bursts for longer than a burst. */
-const PROBATION = { segments: 12, symbols: 1024, symbolsWithBursts: 4096 };
+const PROBATION = { segments: 10, symbols: 1024 };
 /** The trackers' longest memory. What they then take off the signal along with a tone is about 34 dB down. */
 const MEMORY_SYMBOLS = 12000;
 /** The pause between surveys: so many symbols, and at least so long. */
@@ -81,9 +81,10 @@ export class Notch {
   process(block: SampleBlock): number {
     const { editor, baseband, fine, coarse } = this;
     if (!fine) return 0;
-    // Only a fine survey sees the whole comb of a burst's pattern, so there it must come first.
+    // Only a fine survey sees the whole comb of a long burst's pattern, so there it must come first.
+    const longBursts = (this.context.bursts?.longestSymbols ?? 0) > PROBATION.symbols / 2;
     if (this.round.length === 0 && this.isDue(block.count))
-      this.round = !coarse ? [fine] : this.context.bursts ? [fine] : [coarse, fine];
+      this.round = !coarse ? [fine] : longBursts ? [fine] : [coarse, fine];
     if (this.round.length === 0 && this.tones.length === 0) return 0;
     const samples = editor.read(block);
     // The radio's DC is no tone, and is put back for the stage that takes it off.
@@ -144,7 +145,10 @@ export class Notch {
 
   private matters({ turnsPerSample, power, floorDensity }: Line): boolean {
     const { sampleRate, symbolRate } = this.context;
-    return this.band.holds(turnsPerSample * sampleRate) || power > (MISLEADING_SHARE * floorDensity * symbolRate) / sampleRate;
+    return (
+      this.band.holds(turnsPerSample * sampleRate) ||
+      power > (MISLEADING_SHARE * floorDensity * symbolRate) / sampleRate
+    );
   }
 }
 
@@ -155,7 +159,7 @@ function createScale({ sampleRate, symbolRate, bursts }: ReceiverContext, wanted
   const bins = Math.round(size / samplesPerSymbol);
   if (bins < BINS.least) return null;
   const segmentSymbols = size / 4 / samplesPerSymbol;
-  const probationSymbols = bursts ? Math.max(PROBATION.symbolsWithBursts, bursts.longestSymbols) : PROBATION.symbols;
+  const probationSymbols = Math.max(PROBATION.symbols, bursts?.longestSymbols ?? 0);
   return {
     survey: new LineSurvey(size, bins, 4 * wantedBins * samplesPerSymbol),
     settings: {

@@ -20,6 +20,7 @@ export class SiteFilter {
   readonly notch: Notch;
   private readonly band = new WatchedBand();
   private carrierHz = Infinity;
+  private mayBeCaptured = false;
 
   constructor(private readonly context: ReceiverContext) {
     this.blanker = new Blanker(context, this.band);
@@ -52,12 +53,19 @@ export class SiteFilter {
     }
   }
 
-  /** Changes the block in place. True if a tone is out from now on that may have captured a continuous mode's loops. */
-  cancelTones(block: SampleBlock): boolean {
+  /**
+   * Changes the block in place. Returns true if the mode should acquire again: a continuous mode's loops may have
+   * settled on a tone that is now out. That waits while it is `holding` a lock that may yet prove good.
+   */
+  cancelTones(block: SampleBlock, holding: boolean): boolean {
     const newPower = this.notch.process(block);
     const { bursts, meter, symbolRate, sampleRate } = this.context;
-    if (newPower === 0 || bursts) return false;
-    return newPower > (CAPTURING_SHARE * fromDecibels(meter.levelDbfs ?? 0) * symbolRate) / sampleRate;
+    if (newPower > 0 && !bursts)
+      this.mayBeCaptured ||=
+        newPower > (CAPTURING_SHARE * fromDecibels(meter.levelDbfs ?? 0) * symbolRate) / sampleRate;
+    const again = this.mayBeCaptured && !holding;
+    if (again || this.band.decoding) this.mayBeCaptured = false;
+    return again;
   }
 
   /** `shiftHz` is where the tuned frequency lies in the samples. */

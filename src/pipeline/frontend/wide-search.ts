@@ -92,7 +92,8 @@ export class WideSearch {
     if (lock.frame && !this.locked) this.forget();
     this.locked = lock.frame;
     if (this.turn && this.probe?.status().lock.carrier) this.turn.sawCarrier = true;
-    if (lock.frame && signal.carrierOffsetHz !== null && this.widestHz > 0) this.follow(signal.carrierOffsetHz - this.homeHz);
+    if (lock.frame && signal.carrierOffsetHz !== null && this.widestHz > 0)
+      this.follow(signal.carrierOffsetHz - this.homeHz);
   }
 
   /** A change that takes the user's place towards the signal replaces the displacement. Any other carries it along. */

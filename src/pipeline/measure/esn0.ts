@@ -1,5 +1,6 @@
 import type { SiteFindings } from '../../common/site.js';
 import { clamp, fromDecibels, toDecibels } from '../../common/units.js';
+import type { Planar } from '../dsp/planar.js';
 
 /** A matched filter's own error is about this far down, so nothing better can be measured. */
 const BEST_ESN0_DB = 40;
@@ -15,6 +16,32 @@ export function signalShareOf(kurtosis: number): number {
 
 export function esn0DbOf(signalShare: number): number {
   return clamp(toDecibels(signalShare / (1 - signalShare)), WORST_ESN0_DB, BEST_ESN0_DB);
+}
+
+/** Es/N0 of the symbols from 1 to `last`, whose values are known to be right. Differential `points` are the steps. */
+export function esn0DbOfKnown(
+  { i, q }: Planar,
+  values: Uint8Array,
+  last: number,
+  points: Planar,
+  differential: boolean,
+): number {
+  let [signal, noise] = [0, 0];
+  for (let n = 1; n <= last; n++) {
+    const pointI = points.i[values[n]];
+    const pointQ = points.q[values[n]];
+    if (!differential) {
+      signal += 1;
+      noise += (i[n] - pointI) ** 2 + (q[n] - pointQ) ** 2;
+    } else {
+      // The symbol before, turned by the step, is a second look at this one with noise of its own.
+      const otherI = i[n - 1] * pointI - q[n - 1] * pointQ;
+      const otherQ = i[n - 1] * pointQ + q[n - 1] * pointI;
+      signal += i[n] * otherI + q[n] * otherQ;
+      noise += ((i[n] - otherI) ** 2 + (q[n] - otherQ) ** 2) / 2;
+    }
+  }
+  return esn0DbOf(Math.max(0, signal) / (Math.max(0, signal) + noise));
 }
 
 /** What the input did to the samples that a demodulator measured. */

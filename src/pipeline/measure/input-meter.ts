@@ -4,7 +4,7 @@ import type { Workspace } from '../kernels/workspace.js';
 import type { SampleBlock } from '../sample-block.js';
 import { Average } from '../dsp/average.js';
 import { Baseband, type Correction, type Moments } from '../dsp/baseband.js';
-import { allocateFloats, type Planar } from '../dsp/planar.js';
+import { allocateFloats, type Placed } from '../dsp/planar.js';
 
 /** The smallest magnitude that counts as clipped. Floats have no limit. */
 const FULL_SCALE: Record<SampleFormat, number> = {
@@ -51,7 +51,7 @@ export class InputMeter {
   silent = true;
 
   private readonly baseband: Baseband;
-  private readonly scratch: Planar;
+  private readonly scratch: Placed;
   private readonly sparseSamples: number;
   private readonly power: Average;
   private readonly clipped: Average;

@@ -1,4 +1,4 @@
-import type { Planar } from '../dsp/planar.js';
+import type { Placed } from '../dsp/planar.js';
 import { addressOf, type Address, type Workspace } from '../kernels/workspace.js';
 import type { Random } from './random.js';
 
@@ -25,11 +25,11 @@ export class Noise {
   }
 
   /** Scales the signal by `gain`, and adds noise of this power, I and Q together. */
-  add(signal: Planar, count: number, gain: number, noisePower: number): void {
+  add(signal: Placed, count: number, gain: number, noisePower: number): void {
     // Each rail takes half the power, from the difference of two table entries.
     const noiseGain = Math.sqrt(noisePower / 4 / this.tablePower);
-    for (const rail of [signal.i, signal.q]) {
-      this.kernels.addNoise(addressOf(rail), count, gain, addressOf(this.table), noiseGain, addressOf(this.seed));
+    for (const rail of [signal.iAt(0), signal.qAt(0)]) {
+      this.kernels.addNoise(rail, count, gain, addressOf(this.table), noiseGain, addressOf(this.seed));
     }
   }
 }

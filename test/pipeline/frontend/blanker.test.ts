@@ -13,7 +13,7 @@ describe('the impulse blanker', () => {
     ['HRIT in cf32, under short and weak ones', { ...SHORT_HRIT, format: 'cf32' }, sparks(5000, 3e-6, 18)],
     ['HRIT at 15 dB', { ...SHORT_HRIT, esn0Db: 15, format: 'cs16' }, { ...sparks(200, 1e-4), periodic: true }],
     ['LRPT in a wide band', { ...lrpt, sampleRate: 1.024e6, seconds: 2.5 }, sparks(100, 2e-4)],
-    ['AX.25 in audio', { ...SITE_LINKS['ax25 1,200'], seconds: 8, format: 'rf32' }, sparks(100, 6e-5)],
+    ['AX.25 in audio', { ...SITE_LINKS['ax25 1,200'], seconds: 4.6, format: 'rf32' }, sparks(100, 6e-5)],
     ['bursts', { ...burst, seconds: 0.5, format: 'cs16' }, sparks(1000, 2e-6)],
   ])('brings back %s, with a true Es/N0', (_, link, fault) => {
     const carrierOffsetHz = link.format === 'rf32' ? 1500 : 0;

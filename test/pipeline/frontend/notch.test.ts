@@ -12,7 +12,7 @@ describe('the notch', () => {
     ['HRIT', { ...hrit, format: 'cu8' }, [tone(-310e3, 10, 2000), tone(41e3, 3), tone(350e3, -5, -500)]],
     ['DSR', dsr, [tone(123e3, -8)]],
     ['LRPT in a wide band', { ...lrpt, sampleRate: 1.024e6, format: 'cs16', seconds: 3 }, [tone(-9e3, 20, 50)]],
-    ['bursts', { ...burst, seconds: 2.5, format: 'cf32' }, [tone(7e3, 0, 20)]],
+    ['bursts', { ...burst, seconds: 1, format: 'cf32' }, [tone(7e3, 0, 20)]],
   ])('takes tones out of %s, and says where they are', (_, link, tones) => {
     const { delivered, status } = deliveryAtSite(link, { tones, levelDbfs: -26 });
     expect(delivered).toBeGreaterThanOrEqual(0.9);

@@ -5,7 +5,7 @@ import type { ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
 import { Channelizer } from '../../frontend/channelizer.js';
 import { GapDc } from '../../frontend/gap-dc.js';
-import { allocateFloats, PlanarQueue, turn, type Planar } from '../../dsp/planar.js';
+import { allocateFloats, PlanarQueue, turn, type Placed, type Planar } from '../../dsp/planar.js';
 import { rootRaisedCosine } from '../../dsp/pulses.js';
 import { OVERSAMPLING } from './symbol-sampler.js';
 
@@ -47,6 +47,8 @@ const DECIMATOR_SYMBOLS = 12;
 export class OversampledStream implements Planar {
   readonly i: Float32Array;
   readonly q: Float32Array;
+  /** The same rails, with their addresses. */
+  readonly output: Placed;
   length = 0;
   /** A whole number of symbols. */
   origin = 0;
@@ -90,7 +92,8 @@ export class OversampledStream implements Planar {
     this.history = OVERSAMPLING * historySymbols;
     this.mostPerBlock = Math.ceil(this.input.i.length / this.step);
     const capacity = 2 * (this.history + OVERSAMPLING * aheadSymbols + this.mostPerBlock);
-    ({ i: this.i, q: this.q } = allocateFloats(workspace, capacity));
+    this.output = allocateFloats(workspace, capacity);
+    ({ i: this.i, q: this.q } = this.output);
   }
 
   /** Starts again, with silence for a history. */
@@ -150,15 +153,15 @@ export class OversampledStream implements Planar {
 
     const count = Math.max(0, Math.ceil((input.tail - tapCount - this.inputPosition) / step));
     this.kernel.resample(
-      addressOf(input.i),
-      addressOf(input.q),
+      input.iAt(0),
+      input.qAt(0),
       addressOf(this.bank),
       tapCount,
       PHASES,
       this.inputPosition,
       step,
-      addressOf(this.i, this.length),
-      addressOf(this.q, this.length),
+      this.output.iAt(this.length),
+      this.output.qAt(this.length),
       count,
     );
     this.length += count;

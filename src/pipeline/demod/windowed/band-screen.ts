@@ -28,7 +28,9 @@ export class BandScreen {
     // Far enough to pass the skirt of a signal at either end.
     const margin = (shape.symbols * (1 + shape.rollOff)) / 2 + (width * CELLS) / 4;
     this.firstBin = Math.round(Math.max(lowest - margin, shape.real ? 0 : -Infinity));
-    const cells = Math.floor((Math.min(highest + margin, shape.real ? shape.samples / 2 : Infinity) - this.firstBin) / width);
+    const cells = Math.floor(
+      (Math.min(highest + margin, shape.real ? shape.samples / 2 : Infinity) - this.firstBin) / width,
+    );
     this.sums = [0];
     for (let cell = 0, bin = this.firstBin, sum = 0; cell < cells; cell++) {
       for (const end = bin + width; bin < end; bin++) sum += powers[bin & mask];

@@ -26,6 +26,23 @@ function solve(a: Float64Array, b: Float64Array): void {
   }
 }
 
+/** Four sums side by side, so that no addition waits for the one before. */
+function dot(x: Float64Array, y: Float64Array, count: number): number {
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  let n = 0;
+  for (; n + 4 <= count; n += 4) {
+    a += x[n] * y[n];
+    b += x[n + 1] * y[n + 1];
+    c += x[n + 2] * y[n + 2];
+    d += x[n + 3] * y[n + 3];
+  }
+  for (; n < count; n++) a += x[n] * y[n];
+  return a + b + c + d;
+}
+
 /**
  * Undoes what a sender's pulse and a receiver's audio filter do to the symbols. The taps are those that bring a window
  * closest to its own decisions, by least squares, so nothing has to converge.
@@ -35,24 +52,30 @@ export class Equaliser {
   readonly input: Series;
   private readonly products = new Float64Array(UNKNOWNS * UNKNOWNS);
   private readonly taps = new Float64Array(UNKNOWNS);
-  private readonly row = new Float64Array(UNKNOWNS);
+  /** The equations: a column for each unknown, and one for what they should give. */
+  private readonly columns: Float64Array[];
+  private equations = 0;
 
   constructor(
     mostSymbols: number,
     private readonly order: 2 | 4,
   ) {
     this.input = createSeries(2 * mostSymbols);
+    this.columns = Array.from({ length: UNKNOWNS + 1 }, () => new Float64Array((mostSymbols * order) / 2));
   }
 
   /** Replaces `symbols`, whose signs are the decisions. `levels` is the size that each rail should have. */
   run(symbols: Series, levels: Float64Array, count: number): void {
-    const { products, taps, input } = this;
+    const { products, taps, input, columns } = this;
     const [first, end] = [REACH / 2, count - REACH / 2];
-    products.fill(0);
-    taps.fill(0);
+    this.equations = 0;
     for (let n = first; n < end; n++) {
       this.learn(input.i, input.q, -1, n, levels[n], symbols.i[n]);
       if (this.order === 4) this.learn(input.q, input.i, 1, n, levels[n], symbols.q[n]);
+    }
+    for (let a = 0; a < UNKNOWNS; a++) {
+      taps[a] = dot(columns[a], columns[UNKNOWNS], this.equations);
+      for (let b = 0; b <= a; b++) products[a * UNKNOWNS + b] = dot(columns[a], columns[b], this.equations);
     }
     const loading = DIAGONAL_LOADING * products[REACH * UNKNOWNS + REACH] + TINY;
     for (let k = 0; k < UNKNOWNS; k++) products[k * UNKNOWNS + k] += loading;
@@ -72,16 +95,12 @@ export class Equaliser {
 
   /** Adds the equation for one rail of one symbol, weighted by its level so that noise between bursts teaches little. */
   private learn(own: Float64Array, other: Float64Array, sign: number, n: number, level: number, seen: number): void {
-    const { row, products, taps } = this;
-    const wanted = seen < 0 ? -level * level : level * level;
+    const { columns } = this;
+    const row = this.equations++;
+    columns[UNKNOWNS][row] = seen < 0 ? -level * level : level * level;
     for (let k = 0, at = 2 * n - REACH; k < TAPS; k++, at++) {
-      row[k] = level * own[at];
-      row[TAPS + k] = level * sign * other[at];
-    }
-    for (let a = 0; a < UNKNOWNS; a++) {
-      const value = row[a];
-      taps[a] += value * wanted;
-      for (let b = 0, at = a * UNKNOWNS; b <= a; b++, at++) products[at] += value * row[b];
+      columns[k][row] = level * own[at];
+      columns[TAPS + k][row] = level * sign * other[at];
     }
   }
 }

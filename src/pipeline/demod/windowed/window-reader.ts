@@ -29,7 +29,13 @@ export class WindowReader {
   /** Where the last symbol given lay, in input samples since the restart. */
   private lastPosition: number | null = null;
   /** What `fit` has left for `read`. */
-  private fitted = { start: 0, hasTones: false, ownTones: false, foreignTones: false, rest: { cycles: 0, chirpRate: 0 } };
+  private fitted = {
+    start: 0,
+    hasTones: false,
+    ownTones: false,
+    foreignTones: false,
+    rest: { cycles: 0, chirpRate: 0 },
+  };
 
   constructor(
     private readonly shape: WindowShape,

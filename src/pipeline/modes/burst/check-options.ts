@@ -75,6 +75,11 @@ export function checkOptions(options: BurstOptions): void {
   checkPreamble(options, format);
   checkSyncWord(options, format);
   checkLength(options, format);
+  if (options.clock.tracking === 'split' && (format.modulation.sectors ?? 0) < 4) {
+    refuse(
+      `clock.tracking split needs data on both I and Q of a recovered carrier, which ${options.modulation} has not. Choose separate or alternating.`,
+    );
+  }
   if (format.modulation.sectors !== null && options.detector !== 'soft') {
     refuse(
       `The detector ${options.detector} is for sdpsk and sdqpsk, and ${options.modulation} is detected coherently. Remove it, or change the modulation.`,

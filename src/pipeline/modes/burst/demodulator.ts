@@ -50,7 +50,7 @@ export class BurstDemodulator {
   }
 
   begin({ amplitude, mirrored }: Header, start: Start): void {
-    this.clock.moveTo(start.position);
+    this.clock.begin(start.position);
     this.carrier.start(start, amplitude, start.averaged, start.memorySymbols);
     this.mirror = mirrored ? -1 : 1;
     this.fittedTo = start.fittedTo;
@@ -91,7 +91,7 @@ export class BurstDemodulator {
 
   private store(n: number, sample: SymbolSampler): void {
     this.symbols.i[n] = this.derotatedI(sample);
-    this.symbols.q[n] = this.derotatedQ(sample);
+    this.symbols.q[n] = this.derotatedQ(this.clock.split ? this.clock.late : sample);
   }
 
   private derotatedI({ i, q }: SymbolSampler): number {
@@ -119,6 +119,7 @@ export class BurstDemodulator {
     this.values[n] = value;
     if (this.showsClock(n)) {
       if (clock.alternating) clock.compareInTurn(n, (i - pointI) ** 2 + (q - pointQ) ** 2);
+      else if (clock.split) clock.compare((i - pointI) ** 2, (q - pointQ) ** 2);
       else clock.compare(this.distance(clock.early, pointI, pointQ), this.distance(clock.late, pointI, pointQ));
     }
 

@@ -28,8 +28,7 @@ export class HeaderSearch {
   /** Where the search has come to. It counts from the restart, like the stream's origin. */
   private cursor = 0;
   private readonly kernel: ScoreKernel;
-  private readonly pattern: Float32Array;
-  private readonly scratch: Float32Array;
+  private readonly addresses: Address[];
   private readonly scores: Float32Array;
   private readonly leastScore: number;
   private scoredFrom = 0;
@@ -41,10 +40,11 @@ export class HeaderSearch {
     private readonly fit: HeaderFit,
   ) {
     this.kernel = workspace.kernels('bursts');
-    this.pattern = workspace.allocate(Float32Array, fit.steps.length);
-    this.pattern.set(fit.steps);
-    this.scratch = workspace.allocate(Float32Array, 3 * (RUN_SAMPLES + OVERSAMPLING * fit.length));
+    const pattern = workspace.allocate(Float32Array, fit.steps.length);
+    pattern.set(fit.steps);
+    const scratch = workspace.allocate(Float32Array, 3 * (RUN_SAMPLES + OVERSAMPLING * fit.length));
     this.scores = workspace.allocate(Float32Array, RUN_SAMPLES);
+    this.addresses = [pattern, scratch, this.scores].map((array) => addressOf(array));
     // A header that holds a share x of the power scores about x². Under 0.2, noise would keep the fit busy.
     this.leastScore = clamp(fit.leastShare ** 2, 0.2, 0.4);
   }
@@ -90,9 +90,17 @@ export class HeaderSearch {
   }
 
   private score(from: number, count: number): void {
-    const { stream, pattern, scratch, scores } = this;
-    const [i, q] = [addressOf(stream.i, from), addressOf(stream.q, from)];
-    this.kernel.scoreSteps(i, q, addressOf(pattern), pattern.length / 2, addressOf(scratch), addressOf(scores), count);
+    const { output } = this.stream;
+    const [pattern, scratch, scores] = this.addresses;
+    this.kernel.scoreSteps(
+      output.iAt(from),
+      output.qAt(from),
+      pattern,
+      this.fit.steps.length / 2,
+      scratch,
+      scores,
+      count,
+    );
     this.scoredFrom = from;
     this.scoredTo = from + count;
   }

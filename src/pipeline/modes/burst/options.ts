@@ -118,9 +118,10 @@ export const BurstOptions = Group({
     vernierSamples: Type.Optional(
       Type.Integer({ minimum: 3, maximum: 256, description: 'Else two fewer than the preamble has symbols, up to 64' }),
     ),
-    tracking: Choice(['separate', 'alternating'], {
+    tracking: Choice(['separate', 'alternating', 'split'], {
       default: 'separate',
-      description: 'Early and late samples beside the data, or the data itself early and late in turn',
+      description:
+        'Early and late samples beside the data; the data itself early and late in turn; or its I early and its Q late',
     }),
     offsetSymbols: Type.Number({
       minimum: 0.01,

@@ -3,12 +3,13 @@ import { blankSignalStatus, type SignalStatus } from '../../../common/status.js'
 import { countOf } from '../../../common/text.js';
 import { roundTo, toDecibels } from '../../../common/units.js';
 import { RecentMean } from '../../dsp/average.js';
+import type { ClockState } from '../../demod/burst/early-late-clock.js';
 import { OversampledStream } from '../../demod/burst/oversampled-stream.js';
 import { OVERSAMPLING } from '../../demod/burst/symbol-sampler.js';
+import { esn0DbOfKnown } from '../../measure/esn0.js';
 import type { ModeReceiver, ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
 import { INTERRUPTED, SyncProtection } from '../../sync/protection.js';
-import { measureEsn0Db } from './esn0.js';
 import { CARRIER_REACH, HeaderFit, type Header } from './header-fit.js';
 import { HeaderSearch, SEARCH_AHEAD_SYMBOLS } from './header-search.js';
 import { LinkFormat } from './link-format.js';
@@ -29,6 +30,8 @@ export interface BurstPayload {
   retried: number;
   /** Bits that the four-symbol detector put right. Null for a coherent modulation. */
   correctedBits: number | null;
+  /** The early/late loop at the end of the last good burst. */
+  clock: ClockState | null;
 }
 
 /** In a shorter burst the clock's jitter hides its rate. */
@@ -52,6 +55,7 @@ export class BurstReceiver implements ModeReceiver {
   /** Of the last good burst. */
   private signal = blankSignalStatus().signal;
   private phase: SignalStatus['absolutePhase'];
+  private clockState: ClockState | null = null;
   private centreHz = 0;
   private wantedCentreHz = 0;
   private seconds = 0;
@@ -139,6 +143,7 @@ export class BurstReceiver implements ModeReceiver {
       failures: { ...failures },
       retried: totals.retried,
       correctedBits: this.reader.detector && totals.correctedBits,
+      clock: this.clockState,
     };
     return {
       lock: { clock: this.isRecent('header'), carrier: this.isRecent('synced'), frame: sync.locked },
@@ -220,13 +225,14 @@ export class BurstReceiver implements ModeReceiver {
     const turnsPerSymbol = ((header.mirrored ? -1 : 1) * carrier.radiansPerSymbol) / (2 * Math.PI);
     const correctedBits = detector?.countCorrections(values, format.syncSymbols + 1, last) ?? null;
     const signal = {
-      esn0Db: measureEsn0Db(symbols, values, last, format.modulation),
+      esn0Db: esn0DbOfKnown(symbols, values, last, format.modulation.points, detector !== null),
       carrierOffsetHz: this.centreHz + turnsPerSymbol * context.symbolRate,
       clockOffsetPpm:
         last < LEAST_SYMBOLS_FOR_CLOCK_RATE ? null : (1e6 * (position - clock.position)) / OVERSAMPLING / last,
       inverted: this.fit.showsMirroring ? header.mirrored : null,
     };
     this.signal = signal;
+    this.clockState = clock.state;
     this.phase = resolver?.detectors.status() ?? null;
     this.lastSeconds.frame = this.seconds;
     totals.frames++;

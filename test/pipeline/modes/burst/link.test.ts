@@ -158,6 +158,7 @@ describe("other people's links", () => {
     [{ whitening: { taps: '4,7' } }, /kind custom/],
     [{ whitening: { kind: 'custom', taps: '4,7', seed: '101' } }, /7 bits/],
     [{ syncWord: 'XYZ' }, /hex digits/],
+    [{ modulation: 'sdqpsk', clock: { tracking: 'split' } }, /both I and Q/],
   ])('refuses %j', (options, reason) => {
     const check = () => burst.checkOptions(optionsOf('burst', options), 50e3);
     expect(check).toThrow(UsageError);

@@ -10,7 +10,7 @@ const WORKING_POINTS = [
   ['sdpsk', 8],
   ['sdqpsk', 12],
 ];
-const TRACKINGS = ['separate', 'alternating'];
+const TRACKINGS = ['separate', 'alternating', 'split'];
 
 describe('bursts in noise, up to 1% and 100 ppm off and 30 symbols apart', () => {
   describe.each(WORKING_POINTS)('%s at %d dB', (modulation, esn0Db) => {
@@ -27,7 +27,8 @@ describe('bursts in noise, up to 1% and 100 ppm off and 30 symbols apart', () =>
       expect(wrong).toBe(0);
     });
 
-    it.each(TRACKINGS)('holds 2,000 bytes with the clock 200 ppm off either way, with %s samples', (tracking) => {
+    const trackings = TRACKINGS.slice(0, ['qpsk', '8psk', '16qam'].includes(modulation) ? 3 : 2);
+    it.each(trackings)('holds 2,000 bytes with the clock 200 ppm off either way, with %s samples', (tracking) => {
       const bursts = randomBursts({ modulation, count: 2, payloadBytes: 2000 });
       const ppms = [200, -200];
       const samples = render(
@@ -38,6 +39,10 @@ describe('bursts in noise, up to 1% and 100 ppm off and 30 symbols apart', () =>
       const { hexes, status } = receive(samples, { samplesPerSymbol: 2.2, options });
       expect(hexes.map((hex) => bursts.findIndex((burst) => burst.hex === hex))).toEqual([0, 1]);
       expect(Math.abs(status.signal.clockOffsetPpm + 200)).toBeLessThan(30);
+      // The slow sender's last symbol comes 200 ppm of the burst late, in steps of a 32nd of a symbol.
+      const { stepsLater, stepsEarlier, counter } = status.payload.clock;
+      expect((stepsLater - stepsEarlier) / 32 / (200e-6 * bursts[1].symbols.length)).toBeCloseTo(1, 0.5);
+      expect(Math.abs(counter)).toBeLessThan(8);
     });
 
     it('gets a burst that is 20 dB weaker than the one before it', () => {
