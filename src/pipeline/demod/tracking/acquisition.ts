@@ -41,6 +41,12 @@ const WELL_CENTRED_TURNS = 0.007;
 const CLEAR_TILT = 0.05;
 /** In symbol rates: a little less than the band in which the narrowest search, that of OQPSK, finds a carrier. */
 const RETRY_STEP = 0.04;
+const RETRIES = [
+  [1, 2, 3],
+  [-1, -2],
+  [2, 1, 3],
+  [-2, -1],
+];
 
 /**
  * Looks for a signal. Surveys of the whole band say where a try is worth its cost. A try collects samples from there,
@@ -65,7 +71,7 @@ export class Acquisition {
   private heldSamples = 0;
   private heldSeconds = 0;
   private restUntilSeconds = 0;
-  private retrySide = 1;
+  private retried = 0;
   private sawClock = false;
 
   constructor(
@@ -158,23 +164,40 @@ export class Acquisition {
     const { centreTurns, tilt } = this.spectrumSearch.find(this.samples, reachHz / this.frontEnd.sampleRate);
     const sawClockBefore = this.sawClock;
     this.sawClock = false;
-    let found = this.tryAt(expectedStep + Math.round(centreTurns * MIXER_STEPS), held);
+    let found = this.tryAround(expectedStep + Math.round(centreTurns * MIXER_STEPS), held);
     for (const away of this.plan.hasCandidateNear(centreHz) ? this.retries(tilt) : []) {
       const turns = centreTurns + (away * this.context.symbolRate) / this.frontEnd.sampleRate;
-      found ??= this.tryAt(expectedStep + Math.round(turns * MIXER_STEPS), held);
+      found ??= this.tryAround(expectedStep + Math.round(turns * MIXER_STEPS), held);
     }
     // Noise fakes a clock now and then, so one alone is believed only if it comes twice running.
     this.seen = { clock: found !== null || (this.sawClock && sawClockBefore), carrier: found !== null };
-    if (!found) return null;
-    const turnsPerSample = found.carrier.turnsPerSymbol / found.clock.samplesPerSymbol;
-    if (Math.abs(turnsPerSample) * this.stages[found.waveformIndex].samplesPerSymbol < WELL_CENTRED_TURNS) return found;
-    return this.tryAt(found.mixerStep + Math.round(turnsPerSample * MIXER_STEPS), held);
+    return found;
   }
 
-  /** An echo ripples the spectrum, which misplaces its centre. These are the next guesses, in symbol rates from it. */
+  /** A carrier off the filter's centre is looked for again from there. It is an alias if it does not turn up. */
+  private tryAround(mixerStep: number, held: SampleBlock): FoundSignal | null {
+    const first = this.tryAt(mixerStep, held);
+    if (!first || this.stepsToCentre(first) === 0) return first;
+    const second = this.tryAt(mixerStep + this.stepsToCentre(first), held);
+    return second?.waveformIndex === first.waveformIndex && this.stepsToCentre(second) === 0 ? second : null;
+  }
+
+  /** Zero if it is near enough. */
+  private stepsToCentre({ carrier, clock, waveformIndex }: FoundSignal): number {
+    const turnsPerSample = carrier.turnsPerSymbol / clock.samplesPerSymbol;
+    const nearTurns = Math.max(1 / MIXER_STEPS, WELL_CENTRED_TURNS / this.stages[waveformIndex].samplesPerSymbol);
+    return Math.abs(turnsPerSample) < nearTurns ? 0 : Math.round(turnsPerSample * MIXER_STEPS);
+  }
+
+  /**
+   * An echo ripples the spectrum, which misplaces its centre, mostly towards the stronger side. These are the next
+   * guesses, in symbol rates from it. Tries take turns with them, as each costs as much as the first.
+   */
   private retries(tilt: number): number[] {
-    if (Math.abs(tilt) > CLEAR_TILT) return [1, 2, 3].map((steps) => -Math.sign(tilt) * steps * RETRY_STEP);
-    return [(this.retrySide *= -1) * RETRY_STEP];
+    const steps = RETRIES[this.retried++ % RETRIES.length];
+    return (Math.abs(tilt) > CLEAR_TILT ? steps : steps.slice(0, 1)).map(
+      (step) => (tilt > 0 ? -step : step) * RETRY_STEP,
+    );
   }
 
   private mixAt(step: number): void {

@@ -15,9 +15,9 @@ const GROUP_SYMBOLS = 8;
 const REACH_TURNS = 0.4;
 /** Both lines' power over the noise beside them. Noise alone reaches this less than once in ten thousand tries. */
 const DETECTION_RATIO = 25;
-/** One line alone is a tone. They are equally strong, unless an echo has tilted the spectrum. */
-const LEAST_LINE_RATIO = 4;
-const LEAST_BALANCE = 1 / 64;
+/** One line alone is a tone, or another rate. The weaker has this share of both, or under an echo at least this ratio. */
+const LEAST_LINE_SHARE = 1 / 7;
+const SURE_LINE_RATIO = 13;
 /** A line that drifts by this many bins in the window loses 0.5 dB. */
 const HARMLESS_DRIFT_BINS = 1.5;
 const MOST_CHIRPS_EITHER_WAY = 8;
@@ -160,11 +160,11 @@ export class OqpskSearch implements SignalSearch {
     const spread = Math.ceil(2 * LARGEST_CLOCK_OFFSET * GROUP_SYMBOLS * above.length);
     let best = null;
     for (let upperBin = above.length / 2 - reach; upperBin <= above.length / 2 + reach; upperBin++) {
-      if (above[upperBin] < LEAST_LINE_RATIO) continue;
+      if (above[upperBin] < Math.min(SURE_LINE_RATIO, LEAST_LINE_SHARE * leastPower)) continue;
       for (let lowerBin = upperBin - spread; lowerBin <= upperBin + spread; lowerBin++) {
         const power = above[upperBin] + below[lowerBin];
         const weaker = Math.min(above[upperBin], below[lowerBin]);
-        if (power <= leastPower || weaker < Math.max(LEAST_LINE_RATIO, LEAST_BALANCE * power)) continue;
+        if (power <= leastPower || weaker < Math.min(SURE_LINE_RATIO, LEAST_LINE_SHARE * power)) continue;
         best = { upperBin, lowerBin, power };
         leastPower = power;
       }

@@ -10,6 +10,7 @@ import { AbsolutePhase } from '../../sync/absolute-phase.js';
 import {
   BLOCK_PILOTS,
   BLOCK_SYMBOLS,
+  BLOCKS,
   HEADER_SYMBOLS,
   PILOT_BITS,
   W1_SIGNS,
@@ -93,7 +94,7 @@ export class CarrierTracker {
     this.kernels = workspace.kernels('isdb-s-carrier');
     this.phase = new AbsolutePhase(SECTORS, options.absolutePhase, sink);
     this.bandwidth = new LoopBandwidth(workspace);
-    this.run = allocateIntegers(workspace, LONGEST_RUN);
+    this.run = allocateIntegers(workspace, GROUP_BLOCKS * BLOCK_SYMBOLS);
     this.known = allocateIntegers(workspace, GROUP_PILOTS);
     this.pilotSigns = workspace.allocate(Int16Array, PILOT_BITS.length);
     PILOT_BITS.forEach((bit, n) => (this.pilotSigns[n] = 1 - 2 * bit));
@@ -104,11 +105,21 @@ export class CarrierTracker {
     return this.inSector.value > 0.5;
   }
 
-  /** The carrier is that of the symbol at the head of the queue. Which eighth it lies in is left to the detectors. */
-  start({ phaseTurns, turnsPerSymbol }: CarrierEstimate): void {
+  /**
+   * The carrier is that of the header at the head of the queue. The loop first runs over that frame for trial, so that
+   * it starts as wide as it must be. Which eighth the carrier lies in is left to the detectors.
+   */
+  start({ phaseTurns, turnsPerSymbol }: CarrierEstimate, signalShare: number): void {
+    const { head } = this.symbols;
+    this.signalShare = signalShare;
+    this.bandwidth.clear();
+    this.weigh();
+    this.oscillator.set({ phaseTurns, turnsPerSymbol });
+    this.skip(HEADER_SYMBOLS);
+    for (let group = 0; group < BLOCKS / GROUP_BLOCKS; group++) this.trackGroup(group, 0, true, this.run, 0);
+    this.symbols.head = head;
     this.oscillator.set({ phaseTurns: phaseTurns % (1 / SECTORS), turnsPerSymbol });
     this.phase.reset();
-    this.bandwidth.clear();
     this.inSector.clear();
     this.inSector.add(1, 8);
   }
@@ -162,23 +173,24 @@ export class CarrierTracker {
 
   /** Takes a frame's group of blocks, and writes its data from `at` on. */
   takeGroup(group: number, output: Placed<Int16Array>, at: number, seconds: number): void {
-    const { symbols, known, weights, sector } = this;
+    const { sector } = this;
     // After a slip the pilots would drag the loop round slowly. It is quicker to hold, and let the detectors turn it.
     // Under phase noise, though, pilots in the next sector are what the loop must follow.
-    const pilotWeight = this.lastSector === sector || this.noisyPhase ? weights.pilot : 0;
-    const [i, q, signs] = [
+    this.trackGroup(group, sector / SECTORS, this.lastSector === sector || this.noisyPhase, output, at);
+    const wrongBits = this.observe(GROUP_PILOTS, sector / SECTORS, seconds, PILOT_KIND);
+    this.inSector.add(Number(this.lastSector === sector && wrongBits < GROUP_PILOTS / 3));
+  }
+
+  private trackGroup(group: number, turns: number, byPilots: boolean, output: Placed<Int16Array>, at: number): void {
+    const { symbols, known, weights } = this;
+    this.kernels.trackBlocks(
       symbols.iAt(symbols.head),
       symbols.qAt(symbols.head),
-      addressOf(this.pilotSigns, group * GROUP_PILOTS),
-    ];
-    this.kernels.trackBlocks(
-      i,
-      q,
       GROUP_BLOCKS,
       this.oscillator.address,
-      sector / SECTORS,
-      signs,
-      pilotWeight,
+      turns,
+      addressOf(this.pilotSigns, group * GROUP_PILOTS),
+      byPilots ? weights.pilot : 0,
       weights.data,
       weights.decisions,
       this.noisyPhase,
@@ -191,8 +203,6 @@ export class CarrierTracker {
       known.qAt(0),
     );
     symbols.head += GROUP_BLOCKS * BLOCK_SYMBOLS;
-    const wrongBits = this.observe(GROUP_PILOTS, sector / SECTORS, seconds, PILOT_KIND);
-    this.inSector.add(Number(this.lastSector === sector && wrongBits < GROUP_PILOTS / 3));
     const fixed = this.options.carrier.bandwidthHz !== undefined;
     if (!fixed && this.bandwidth.adapt(WIDEST_UNDER_PHASE_NOISE / this.cleanBandwidth)) this.weigh();
   }

@@ -128,7 +128,7 @@ export class Framer {
     this.captures.false += Number(estimate === null);
     if (estimate === null) return true;
     this.carrier.skip(offset);
-    this.carrier.start(estimate);
+    this.carrier.start(estimate, this.demodulator.signalShare);
     this.spinningFrames = 0;
     this.falseLock.clear();
     this.sync.found(this.demodulator.headSeconds);
@@ -175,7 +175,7 @@ export class Framer {
     const { symbols, oscillator } = this.demodulator;
     if (symbols.length < CAPTURE_SYMBOLS) return false;
     const estimate = this.pilots.find(symbols, symbols.head, oscillator.turnsPerSymbol);
-    if (estimate) this.carrier.start(estimate);
+    if (estimate) this.carrier.start(estimate, this.demodulator.signalShare);
     this.spinningFrames = 0;
     return true;
   }

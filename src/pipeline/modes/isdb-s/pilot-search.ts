@@ -59,8 +59,21 @@ export class PilotSearch {
         fit: headerFit(symbols, start, 0, carrier) + headerFit(symbols, start, FRAME_SYMBOLS, carrier),
       };
     });
-    return candidates.reduce((best, candidate) => (candidate.fit > best.fit ? candidate : best)).carrier;
+    const { carrier } = candidates.reduce((best, candidate) => (candidate.fit > best.fit ? candidate : best));
+    // The pilots give the frame's mean phase, and under phase noise its start lies elsewhere.
+    return { ...carrier, phaseTurns: carrier.phaseTurns + headerLeadTurns(symbols, start, carrier) };
   }
+}
+
+/** By how much the first header's axis leads this carrier, from its square. */
+function headerLeadTurns({ i, q }: Planar, start: number, { phaseTurns, turnsPerSymbol }: CarrierEstimate): number {
+  const squares = new Float64Array(2 * HEADER_SYMBOLS);
+  for (let n = 0; n < HEADER_SYMBOLS; n++) {
+    squares[2 * n] = i[start + n] ** 2 - q[start + n] ** 2;
+    squares[2 * n + 1] = 2 * i[start + n] * q[start + n];
+  }
+  const doubled = phaseOfLine(squares, HEADER_SYMBOLS, 2 * turnsPerSymbol) - 2 * phaseTurns;
+  return (doubled - Math.round(doubled)) / 2;
 }
 
 /** How well a header lies along the BPSK axis under this carrier. */

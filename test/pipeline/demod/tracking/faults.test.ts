@@ -26,8 +26,12 @@ describe('the equaliser', () => {
     expect(signal.esn0Db).toBeLessThan(SIGNALS[name].esn0Db + 0.3);
   });
 
-  it.each(['isdb-s', 'oqpsk'])('finds %s under an early echo, which tilts the spectrum', (name) => {
-    const link = linkOf(name, { echo: { delaySymbols: 0.5, levelDb: -10, phaseDegrees: 90 } });
+  it.each([
+    ['isdb-s', 90],
+    ['oqpsk', 90],
+    ['oqpsk', 45],
+  ])('finds %s under an early echo at %d°, which tilts the spectrum', (name, phaseDegrees) => {
+    const link = linkOf(name, { echo: { delaySymbols: 0.5, levelDb: -10, phaseDegrees } });
     link.leadIn();
     expect(link.deliveredShare()).toBeGreaterThanOrEqual(0.9);
   });
