@@ -7,7 +7,7 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync }
 import { tmpdir } from 'node:os';
 import { extname, join, resolve } from 'node:path';
 import sharp from 'sharp';
-import { MODE_NAMES } from '../src/pipeline/modes/index.js';
+import { MODES } from '../src/pipeline/modes/index.js';
 
 const MAIN = resolve('dist/cli/main.js');
 const [QEMU, ARM_LIBRARIES] = ['qemu-aarch64-static', '/usr/aarch64-linux-gnu'];
@@ -83,11 +83,12 @@ async function decode(node: string[], path: string, flags: string): Promise<stri
 }
 
 function* signals(wanted: string): Generator<{ name: string; path: string; flags: string }> {
-  for (const mode of MODE_NAMES) {
+  for (const { name: mode, defaultSymbolRate } of MODES) {
     const [name, path] = [`generated ${mode}`, join(work, `${mode}.sigmf-data`)];
     if (!name.includes(wanted)) continue;
-    run([process.execPath, MAIN, 'generate', '--mode', mode, '--esn0', '15', '--out', path]);
-    yield { name, path, flags: `--mode ${mode}` };
+    const flags = `--mode ${mode} --symbol-rate ${defaultSymbolRate ?? 9600}`;
+    run([process.execPath, MAIN, 'generate', ...flags.split(' '), '--esn0', '15', '--out', path]);
+    yield { name, path, flags };
     rmSync(path);
   }
   const fixtures = process.env.PHASELOCK_FIXTURES;
