@@ -25,7 +25,7 @@ const CAPTURES: Record<string, string> = {
   'off-air/by701.wav': '--mode ccsds --symbol-rate 9600 --set frameBytes=114 --set interleave=1',
   'orbcomm/orbcomm_9.6k.cf32': '--mode orbcomm',
   'weather/meteor-m2_300k.cu8': '--mode lrpt',
-  'weather/lrpt-80k_160k.cu8': '--mode lrpt',
+  'weather/lrpt-80k_160k.cu8': '--mode lrpt --sample-rate 160k',
   'weather/meteor-m2-2-80k.s': '--mode lrpt',
   'weather/meteor-m2-3.cadu': '--mode lrpt',
   'weather/goes-16.vcdu': '--mode hrit',
