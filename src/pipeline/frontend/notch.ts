@@ -13,7 +13,7 @@ import type { WatchedBand } from './watched-band.js';
  * that drift fast for the symbol rate. With fewer than the least, a narrow signal would pass for a line.
  */
 const BINS = { fine: 1024, coarse: 128, least: 96 };
-const LARGEST_SURVEY_SIZE = 32768;
+const LARGEST_SURVEY_SIZE = 65536;
 /** Above this rate, a fine survey takes only a few milliseconds. */
 const HIGHEST_COARSE_RATE = 200e3;
 /** A line must prove steady for this long, and in a mode of bursts for longer than a burst. */

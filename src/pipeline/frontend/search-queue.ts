@@ -1,6 +1,7 @@
 /** A place where power was seen. Times are in symbols. */
 export interface Candidate {
   hertz: number;
+  firstSeenAt: number;
   seenAt: number;
   sightings: number;
   /** How many turns it has had without giving a frame. */
@@ -10,8 +11,8 @@ export interface Candidate {
 
 /** A candidate is forgotten once it has not been seen for this long. Until then its last frame may be under way. */
 const LINGER_SYMBOLS = 2048;
-/** After a turn, a candidate that stays on the air rests for this many times as long. */
-const REST_RATIO = 4;
+/** After a turn, a candidate that stays on the air rests for this many times as long, within a limit. */
+const REST = { turns: 4, mostSeconds: 10 };
 const MOST_CANDIDATES = 32;
 const MEMORY_SIGHTINGS = 8;
 
@@ -35,7 +36,7 @@ export class SearchQueue {
       known.hertz += (hertz - known.hertz) / Math.min(++known.sightings, MEMORY_SIGHTINGS);
       known.seenAt = now;
     } else if (this.candidates.length < MOST_CANDIDATES) {
-      this.candidates.push({ hertz, seenAt: now, sightings: 1, turns: 0, restsUntil: 0 });
+      this.candidates.push({ hertz, firstSeenAt: now, seenAt: now, sightings: 1, turns: 0, restsUntil: 0 });
     }
   }
 
@@ -46,7 +47,11 @@ export class SearchQueue {
   /** Its turn began at `since`, and is over. */
   endTurn(candidate: Candidate, since: number, now: number): void {
     candidate.turns++;
-    candidate.restsUntil = now + REST_RATIO * (now - since);
+    candidate.restsUntil = now + Math.min(REST.turns * (now - since), REST.mostSeconds * this.symbolRate);
+  }
+
+  hasWaiting(besides: Candidate, now: number): boolean {
+    return this.candidates.some((other) => other !== besides && other.restsUntil <= now && !this.isGone(other, now));
   }
 
   next(expectedHz: number, now: number): Candidate | null {

@@ -12,7 +12,7 @@ type Frame = Parameters<PayloadSink['frame']>[0];
 const HISTORY = { symbols: 40_000, mostBytes: 4 << 20 };
 /** A probe starts this long before its candidate was seen. */
 const LEAD_SYMBOLS = 2048;
-/** A first turn in which no carrier shows. Each later one is twice as long, up to one in which a carrier does. */
+/** A first turn while others wait and no carrier shows. Each later one is twice as long, up to two whole bursts. */
 const TURN_SYMBOLS = 2048;
 /** The long average of the energy detector, at its lowest duty. */
 const SIGHTING_SYMBOLS = 4096;
@@ -150,7 +150,8 @@ export class WideSearch {
     if (this.probeFrames.length > 0 && turn) return;
     if (turn) {
       const longest = 2 * traits.longestSymbols + TURN_SYMBOLS;
-      const allowed = turn.sawCarrier ? longest : Math.min(longest, TURN_SYMBOLS * 2 ** turn.candidate.turns);
+      const hurried = !turn.sawCarrier && queue.hasWaiting(turn.candidate, now);
+      const allowed = !hurried ? longest : Math.min(longest, TURN_SYMBOLS * 2 ** turn.candidate.turns);
       const strayed = Math.abs(turn.candidate.hertz - turn.hertz) > traits.reachHz / 2;
       if (now - turn.since > allowed || queue.isGone(turn.candidate, now))
         queue.endTurn(turn.candidate, turn.since, now);
@@ -169,7 +170,8 @@ export class WideSearch {
     probe.restart(candidate.hertz);
     this.probeFrames = [];
     this.turn = { candidate, hertz: candidate.hertz, since: this.now, sawCarrier: false };
-    for (const block of this.history.since((candidate.seenAt - LEAD_SYMBOLS) / context.symbolRate))
+    const seenAt = candidate.turns === 0 ? candidate.firstSeenAt : candidate.seenAt;
+    for (const block of this.history.since((seenAt - LEAD_SYMBOLS) / context.symbolRate))
       probe.process(block);
   }
 

@@ -13,6 +13,7 @@ describe('the search that widens', () => {
     ['AX.25 just past the first reach', AX25, 12.5e3],
     ['slow CCSDS at 0 dB', { ...SITE_LINKS['slow ccsds'], esn0Db: 0, seconds: 3 }, 30e3],
     ['bursts', { ...burst, seconds: 0.5 }, 87e3],
+    ['bursts of 2,000 bytes', { ...burst, seconds: 0.6, options: { payloadBytes: 2000 } }, 120e3],
     ['bursts just past the first reach', { ...burst, seconds: 0.5 }, -16e3],
   ])('finds %s, and gives each frame once', (_, link, carrierOffsetHz) => {
     const { delivered, status, output } = deliveryAtSite(link, { carrierOffsetHz });
