@@ -140,7 +140,8 @@ export class ToneTracker {
     this.amplitude.add(settled ? real : Math.hypot(real, imaginary));
     if (!settled) return;
     this.misfit.add(misfit);
-    if (this.missing > 1 || this.strays(LOST_SHARE) || !(this.power > FADED_SHARE * this.line.power)) this.state = 'gone';
+    if (this.missing > 1 || this.strays(LOST_SHARE) || !(this.power > FADED_SHARE * this.line.power))
+      this.state = 'gone';
     else if (this.state === 'probation' && this.segments >= this.settings.probationSegments)
       this.state = this.strays(STEADY_SHARE) ? 'gone' : 'cancelling';
   }

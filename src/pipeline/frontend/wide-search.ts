@@ -171,8 +171,7 @@ export class WideSearch {
     this.probeFrames = [];
     this.turn = { candidate, hertz: candidate.hertz, since: this.now, sawCarrier: false };
     const seenAt = candidate.turns === 0 ? candidate.firstSeenAt : candidate.seenAt;
-    for (const block of this.history.since((seenAt - LEAD_SYMBOLS) / context.symbolRate))
-      probe.process(block);
+    for (const block of this.history.since((seenAt - LEAD_SYMBOLS) / context.symbolRate)) probe.process(block);
   }
 
   private followProbe(): void {
