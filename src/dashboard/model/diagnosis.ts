@@ -66,7 +66,7 @@ function sourceStage({ state, error, source, warnings, outputs }: ReceiverStatus
   };
 }
 
-function lockStages({ modeTitle, lock, signal, source, symbolRate, sync }: ReceiverStatus): Stage[] {
+function lockStages({ modeTitle, lock, signal, source, symbolRate, sync, state }: ReceiverStatus): Stage[] {
   const rate = hertz(symbolRate, 'sym/s');
   return [
     {
@@ -88,7 +88,9 @@ function lockStages({ modeTitle, lock, signal, source, symbolRate, sync }: Recei
       name: 'Frame',
       condition: goodIf(lock.frame),
       figures: [
-        { search: source.up ? 'searching' : UNKNOWN, verify: 'verifying', locked: 'in sync' }[sync.state],
+        { search: source.up && state !== 'waiting' ? 'searching' : UNKNOWN, verify: 'verifying', locked: 'in sync' }[
+          sync.state
+        ],
         sync.losses === 0 ? '' : `lost ${countOf(sync.losses, 'time')}`,
       ],
       advice: `A carrier, but no ${modeTitle} frames. Check the mode and its options, or get a stronger signal.`,

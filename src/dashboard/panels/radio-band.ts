@@ -19,11 +19,12 @@ export interface RadioValue {
 
 type Tenant = RadioStatus['receivers'][number] & { status: ReceiverStatus };
 
-/** Where the frequency is not known, all of a radio's receivers count from the centre of its samples. */
-function bandsOf({ id, bands, status: { source, symbolRate, state } }: Tenant): MarkedBand[] {
-  const places =
-    bands.length > 0 ? bands : [{ frequency: (source.frequency ?? 0) + source.offset, widthHz: symbolRate }];
-  return places.map((place) => ({ ...place, label: id, active: state === 'locked' }));
+/** A receiver that was given no frequency has no band, and is marked where its carrier is found or expected. */
+function bandsOf({ id, bands, status: { source, signal, symbolRate, state } }: Tenant): MarkedBand[] {
+  const active = state === 'locked';
+  const offsetHz = (active ? signal.carrierOffsetHz : null) ?? source.offset;
+  const places = bands.length > 0 ? bands : [{ frequency: (source.frequency ?? 0) + offsetHz, widthHz: symbolRate }];
+  return places.map((place) => ({ ...place, label: id, active }));
 }
 
 /** One radio's whole band, with its receivers marked. The spectrum is borrowed from one that is listening. */
@@ -98,7 +99,7 @@ export class RadioBandPanel {
       state.text,
       fixed(esn0Db, 1, 'dB'),
       capitalised(status.modeTitle),
-      bands.map(({ frequency }) => hertz(frequency)).join(', ') || UNKNOWN,
+      bands.map(({ frequency }) => hertz(frequency)).join(', ') || hertz(status.source.frequency),
     ];
   }
 

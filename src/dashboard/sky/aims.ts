@@ -16,7 +16,7 @@ export function aimTable(): Widget<readonly Aim[]> {
       setShown(element, aims.length > 0);
       const rows = aims.map(({ satellite, azimuth, elevation, skew }) =>
         elevation < 0
-          ? [satellite, '', 'below the horizon', '']
+          ? [satellite, '', 'not visible', '']
           : [satellite, bearing(azimuth, 1), degrees(elevation, 1), degrees(skew, 1)],
       );
       list.update([['Aim at', 'Azimuth', 'Elevation', 'Skew'], ...rows]);

@@ -27,7 +27,9 @@ export function upcomingPanel(): Widget<readonly UpcomingPass[]> {
     update(passes) {
       setShown(list.element, passes.length > 0);
       setShown(empty, passes.length === 0);
-      const rows = passes.slice(0, UPCOMING_SHOWN).map((pass) => {
+      // Two receivers may follow one satellite.
+      const distinct = new Map(passes.map((pass) => [`${pass.norad} ${pass.rise}`, pass]));
+      const rows = [...distinct.values()].slice(0, UPCOMING_SHOWN).map((pass) => {
         const seconds = (Date.parse(pass.rise) - Date.now()) / 1000;
         const ends = [pass.track[0], pass.track[pass.track.length - 1]].map(({ azimuth }) => compassPoint(azimuth));
         return [
