@@ -1,7 +1,7 @@
 import { closeSync, openSync, readFileSync, writeFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { MAIN, phaselock, scratchFolder, start } from '../support/cli.js';
+import { MAIN, NO_EMULATOR, phaselock, scratchFolder, start } from '../support/cli.js';
 import { fixture, FIXTURES } from '../support/fixtures.js';
 import { createGenerator } from '../support/link.js';
 
@@ -41,6 +41,15 @@ describe('phaselock identify', () => {
     writeSync(file, Buffer.alloc(2), 0, 2, 2e10);
     closeSync(file);
     expect(await identify([path])).toMatchObject([{ modulation: 'sdpsk', symbolRate: 4800, mode: 'orbcomm' }]);
+  });
+
+  it.skipIf(NO_EMULATOR)('listens to a radio, and tunes it the same way in the command', async () => {
+    const path = join(scratchFolder(), 'air');
+    writeFileSync(path, signalOf('orbcomm', 250e3, 2, { format: 'cu8' }));
+    const tuning = ['--frequency', '137.5M', '--sample-rate', '250k'];
+    const [{ command }] = await identify(['rtl-sdr', ...tuning, '--seconds', '2'], { emulate: ['rtl-sdr', path] });
+    expect(command).toMatch(/^phaselock decode rtl-sdr .*--frequency 137\.5M .*--mode orbcomm --offset 31\.2\d?k/);
+    expect(command).toContain('--no-tune-beside');
   });
 
   it('gives an empty list for noise', async () => {
