@@ -3,7 +3,7 @@ import { Tone } from '../audio/tone.js';
 import type { Diagnosis } from '../model/diagnosis.js';
 import { fixed, signed } from '../model/format.js';
 import { linkTo } from '../model/route.js';
-import { aimTable } from '../sky/aims.js';
+import { aimTable } from '../satellites/aims.js';
 import { chain } from '../widgets/chain.js';
 import { button, html, setAttribute, setText } from '../widgets/dom.js';
 import { remark } from '../widgets/mark.js';

@@ -4,9 +4,9 @@ import { request } from '../daemon/client.js';
 import { Refresher } from '../daemon/refresher.js';
 import type { Diagnosis } from '../model/diagnosis.js';
 import { orbcommPanel } from '../payload/orbcomm.js';
-import { pastPanel, upcomingPanel } from '../sky/passes.js';
-import { SkyPlot, type Sighting } from '../sky/sky-plot.js';
-import { upNowPanel } from '../sky/up-now.js';
+import { pastPanel, upcomingPanel } from '../satellites/passes.js';
+import { SkyPlot, type Sighting } from '../satellites/sky-plot.js';
+import { upNowPanel } from '../satellites/up-now.js';
 import { html, panel, setShown } from '../widgets/dom.js';
 import type { View } from './view.js';
 
