@@ -6,7 +6,7 @@ export const SITE_LINKS = {
   hrit: { mode: 'ccsds', sampleRate: 2.4e6, symbolRate: 927e3, seconds: 0.6, esn0Db: 2 },
   lrpt: { mode: 'lrpt', sampleRate: 250e3, symbolRate: 72e3, seconds: 4, esn0Db: 6 },
   dsr: { mode: 'dsr', sampleRate: 2.4e6, symbolRate: 1.28e6, seconds: 0.5, esn0Db: 12 },
-  'isdb-s': { mode: 'isdb-s', sampleRate: 2.4e6, symbolRate: 1.443e6, seconds: 1.6, esn0Db: 12 },
+  'isdb-s': { mode: 'isdb-s', sampleRate: 2.4e6, symbolRate: 1.443e6, seconds: 3.2, esn0Db: 12 },
   'slow ccsds': { mode: 'ccsds', sampleRate: 96e3, symbolRate: 9600, seconds: 4, esn0Db: 3, options: SHORT_FRAMES },
   'ax25 9,600': { mode: 'ax25', sampleRate: 96e3, symbolRate: 9600, seconds: 2, esn0Db: 12 },
   'ax25 1,200': { mode: 'ax25', sampleRate: 48e3, symbolRate: 1200, seconds: 12, esn0Db: 12 },

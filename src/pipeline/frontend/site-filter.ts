@@ -63,7 +63,8 @@ export class SiteFilter {
     if (newPower > 0 && !bursts)
       this.mayBeCaptured ||=
         newPower > (CAPTURING_SHARE * fromDecibels(meter.levelDbfs ?? 0) * symbolRate) / sampleRate;
-    const again = this.mayBeCaptured && !holding;
+    // This block still has the start of a new tone in it.
+    const again = this.mayBeCaptured && !holding && newPower === 0;
     if (again || this.band.decoding) this.mayBeCaptured = false;
     return again;
   }
