@@ -17,6 +17,7 @@ import {
   SHORT_FRAMES,
 } from '../test/support/satellites.js';
 import { idealCcsdsLoss } from './support/ideal-ccsds.js';
+import { frameLocked, secondsUntil } from './support/lock-time.js';
 
 export interface LossPoint {
   esn0Db: number;
@@ -67,24 +68,12 @@ export function idealAx25FrameLoss(esn0Db: number): number {
   return 1 - (1 - gaussianTail(Math.sqrt(2 * 10 ** (esn0Db / 10)))) ** symbols;
 }
 
-/** For each trial, seconds of samples taken in before the receiver is locked, in rising order; Infinity for never. */
-function measureLock(settings: object, channel: object, trials: number, stepSeconds: number): number[] {
-  const times = Array.from({ length: trials }, (_, seed) => {
-    const link = createLink({ ...settings, seed, channel });
-    // The receiver is switched on at any point of a frame.
-    link.stream(new Random(seed).uniform(0, 20 * stepSeconds), () => undefined);
-    for (let step = 0; step < 500 && !link.receiver.status().lock.frame; step++) link.run(stepSeconds);
-    return link.receiver.status().lock.frame ? link.receiver.seconds : Infinity;
-  });
-  return times.sort((a, b) => a - b);
-}
-
 export const hritLockSeconds = (esn0Db = -0.5, trials = 40): number[] =>
-  measureLock(HRIT, { ...HRIT_CHANNEL, esn0Db }, trials, 0.001);
+  secondsUntil(frameLocked, { ...HRIT, channel: { ...HRIT_CHANNEL, esn0Db } }, 0.001, trials);
 
 /** The simulator's beacons, one every 0.14 s at 9,600 sym/s. Lock is the first checked frame. */
 export const ax25LockSeconds = (esn0Db = 9, trials = 40): number[] =>
-  measureLock(AX25, { ...PASS_CHANNEL, esn0Db }, trials, 0.007);
+  secondsUntil(frameLocked, { ...AX25, channel: { ...PASS_CHANNEL, esn0Db } }, 0.007, trials);
 
 function recordings(): void {
   if (!FIXTURES) return console.log('The recordings are skipped: set PHASELOCK_FIXTURES.');

@@ -34,10 +34,11 @@ describe('Es/N0 under clipping', () => {
   it.each([
     ['HRIT', { ...hrit, seconds: 0.07 }],
     ['HRIT at 1.6 samples a symbol', { ...hrit, sampleRate: 1.5e6, seconds: 0.07 }],
+    ['strong LRPT', { ...SITE_LINKS.lrpt, esn0Db: 18, seconds: 0.5 }],
     ['DSR', { ...dsr, esn0Db: 8, seconds: 0.05 }],
     ['AX.25', { ...SITE_LINKS['ax25 9,600'], sampleRate: 48e3, seconds: 0.35 }],
   ])('never rewards too much gain in %s', (_, link) => {
-    const clippings = [-6, 0, 20].map((levelDbfs) => ({ format: 'cu8', channel: { levelDbfs } }));
+    const clippings = [-6, 0, 6, 20].map((levelDbfs) => ({ format: 'cu8', channel: { levelDbfs } }));
     clippings.push({ format: 'cs16', channel: { levelDbfs: -22, clipLevel: 1 / 16 } });
     clippings.push({ format: 'cf32', channel: { levelDbfs: 2, clipLevel: 1 } });
     const excess = clippings.map(

@@ -78,7 +78,10 @@ function blankingLossDb(measuredDb: number, { sparks, symbolRate }: InputFaults)
  */
 function clippingGainDb(measuredDb: number, { clippedRatio, samplesPerSymbol }: InputFaults): number {
   if (clippedRatio === 0) return 0;
-  const flattening = (0.72 * Math.min(1, 1.3 * Math.sqrt(clippedRatio))) / Math.cbrt(samplesPerSymbol);
+  // Noise outside the channel takes much of the clipping on itself, unless the signal is most of the input.
+  const inputShare = 1 / (1 + samplesPerSymbol * fromDecibels(-measuredDb));
+  const reaching = inputShare + (1 - inputShare) / Math.cbrt(samplesPerSymbol);
+  const flattening = 0.72 * Math.min(1, 1.3 * Math.sqrt(clippedRatio)) * reaching;
   const share = 1 / (1 + fromDecibels(-measuredDb));
   const kurtosis = 1 + (1 - share * share) / (1 - flattening);
   return clamp(measuredDb - esn0DbOf(signalShareOf(kurtosis)), 0, MOST_CLIPPING_GAIN_DB);
