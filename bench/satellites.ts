@@ -1,7 +1,6 @@
 // The figures of docs/ax25.md and docs/ccsds.md. Run: npm run bench:satellites -- [recordings|loss|noise|load]...
 import { pathToFileURL } from 'node:url';
 import { stuffedBits } from '../src/pipeline/modes/ax25/hdlc.js';
-import { Random } from '../src/pipeline/transmit/random.js';
 import { FIXTURES } from '../test/support/fixtures.js';
 import { createGenerator, createLink, createReceiver, gaussianTail } from '../test/support/link.js';
 import {
