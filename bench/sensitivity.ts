@@ -65,14 +65,14 @@ const PARTS: Record<string, () => void> = {
   },
   'isdb-s'() {
     const curves = SCHEMES.map((scheme): Curve => {
-      const levels = steps(scheme.thresholdDb - 0.5, 0.2, 4);
+      const levels = steps(scheme.thresholdDb - 0.4, 0.2, 3);
       return {
         name: scheme.name,
         measured: sampled(levels, (esn0Db) => isdbPacketLoss(scheme, esn0Db)),
         theory: sampled(levels, (esn0Db) => idealIsdbPacketLoss(scheme.name, esn0Db)),
       };
     });
-    report('isdb-s', 'ISDB-S: packets lost', 'ideal receiver', 4, 1e-3, curves);
+    report('isdb-s', 'ISDB-S: packets lost', 'ideal receiver', 4, 0.01, curves);
   },
   burst() {
     const curves = Object.keys(WORKING_ESN0_DB).map((name): Curve => {

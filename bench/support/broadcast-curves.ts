@@ -64,13 +64,13 @@ function numberedPackets({ name }: Scheme): IsdbTransmitter {
   return new IsdbTransmitter([feedOfFile({ name: 'numbered', read })], parseLayers(`${name}:48`), false, 0);
 }
 
-/** The packets that do not come out as sent, once locked. It runs until 100 are lost, or for 200 superframes. */
+/** The packets that do not come out as sent, once locked. It runs until 60 are lost, or 4,000 are sent. */
 export function isdbPacketLoss(scheme: Scheme, esn0Db: number): number {
   const seed = Math.round(100 * esn0Db);
   const link = createLink({ ...ISDB_S, transmitter: numberedPackets(scheme), seed, channel: { esn0Db, ...OFFSETS } });
-  link.run(8.5 * SUPERFRAME_SECONDS);
+  link.run(4.5 * SUPERFRAME_SECONDS);
   let [sent, lost] = [0, 0];
-  for (let superframes = 0; superframes < 200 && (superframes < 20 || lost < 100); superframes++) {
+  while (lost < 60 && sent < 4000) {
     link.output.chunks.clear();
     link.run(SUPERFRAME_SECONDS);
     const packets = (FRAMES * 48 * scheme.sentSlots) / scheme.unitSlots;

@@ -73,7 +73,7 @@ const AXES = [0, 3, 1, 2].map((eighths) => [Math.cos((Math.PI * eighths) / 4), M
 /** Eight packets of 203 bytes are interleaved byte by byte. */
 const [DEPTH, GROUP_BITS] = [8, 8 * 8 * 203];
 const TAIL_STEPS = 64;
-const [ENOUGH_LOST, MOST_PACKETS] = [100, 20_000];
+const [ENOUGH_LOST, MOST_PACKETS] = [60, 4000];
 
 /** The code is linear and the points symmetric, so zeros are sent, and each one that comes out is an error. */
 function wrongDataBits(scheme: string, deviation: number, random: Random): Uint8Array {
@@ -100,16 +100,17 @@ function wrongDataBits(scheme: string, deviation: number, random: Random): Uint8
     kept[step % kept.length] === '1' ? amplitude + deviation * random.gaussian() : 0;
   for (let step = 0; step < steps; step++) {
     const [x, y] = [received(keptX, step), received(keptY, step)];
-    fits.set([x + y, x - y, y - x, -x - y], 4 * step);
+    for (let outputs = 0; outputs < 4; outputs++)
+      fits[4 * step + outputs] = (outputs & 2 ? -x : x) + (outputs & 1 ? -y : y);
   }
   return likeliestBits(fits);
 }
 
-/** The packets with more than the eight wrong bytes that Reed-Solomon corrects. `scheme` is as in `qpsk-3/4`. */
+/** The share of packets with more than eight wrong bytes. It runs until one is lost. `scheme` is as in `qpsk-3/4`. */
 export function idealIsdbPacketLoss(scheme: string, esn0Db: number): number {
   const random = new Random(1);
   let [packets, lost] = [0, 0];
-  for (; lost < ENOUGH_LOST && packets < MOST_PACKETS; packets += DEPTH) {
+  for (; lost === 0 || (lost < ENOUGH_LOST && packets < MOST_PACKETS); packets += DEPTH) {
     const bits = wrongDataBits(scheme, deviationOf(esn0Db), random);
     const wrongBytes = new Array<number>(DEPTH).fill(0);
     for (let at = bits.indexOf(1); at >= 0 && at < GROUP_BITS; at = bits.indexOf(1, (at | 7) + 1))
