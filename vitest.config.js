@@ -8,7 +8,10 @@ export default defineConfig({
     // Signals take seconds to simulate, and the machine may be busy. No test asserts a speed.
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    // The tests that run a radio in real time need the cores to themselves.
-    fileParallelism: false,
+    // More would starve the tests that run a radio in real time.
+    maxWorkers: 2,
+    // Vitest reads each imported constant through a getter, which doubles the time of signal loops. Node does not.
+    execArgv: ['--import', 'tsx'],
+    server: { deps: { external: [/\/src\/(common|pipeline|products)\//] } },
   },
 });

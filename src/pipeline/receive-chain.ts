@@ -1,3 +1,4 @@
+import { copyBytes } from '../common/copy-bytes.js';
 import type { Constellation, PayloadSink, Spectrum } from '../common/records.js';
 import { BYTES_PER_SAMPLE, type SampleFormat } from '../common/samples.js';
 import { blankSiteFindings, type SiteFindings } from '../common/site.js';
@@ -113,7 +114,7 @@ export class ReceiveChain {
     for (let taken = 0; taken < bytes.length;) {
       const { inbox } = this.filter.blanker;
       const length = Math.min(bytes.length - taken, inbox.length - this.filledBytes);
-      inbox.set(bytes.subarray(taken, taken + length), this.filledBytes);
+      copyBytes(bytes.subarray(taken, taken + length), inbox, this.filledBytes);
       taken += length;
       this.filledBytes += length;
       if (this.filledBytes === inbox.length) this.takeInbox(false);

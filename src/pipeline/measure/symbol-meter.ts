@@ -1,23 +1,9 @@
-import { toDecibels } from '../../common/units.js';
 import { Average } from '../dsp/average.js';
+import { esn0DbOf, signalShareOf } from './esn0.js';
 
 /** Moments are turned into ratios over this many symbols, few enough that a fading level does not read as noise. */
 const GROUP_SYMBOLS = 2048;
 const EYE_MEMORY_GROUPS = 8;
-/** The matched filter's own error is about this far down, so nothing better can be measured. */
-const BEST_ESN0_DB = 40;
-
-/**
- * The share of the power that is signal, from the second and fourth moments (M2M4). It holds for any PSK in Gaussian
- * noise, at any phase, and needs no decisions.
- */
-export function signalShareOf(kurtosis: number): number {
-  return Math.sqrt(Math.min(1, Math.max(0, 2 - kurtosis)));
-}
-
-export function esn0DbOf(signalShare: number): number {
-  return Math.min(BEST_ESN0_DB, toDecibels(Math.max(signalShare, 0.01) / (1 - signalShare)));
-}
 
 /** Es/N0 and the clock's lock detector, from the power of the symbols and of the points between them. */
 export class SymbolMeter {

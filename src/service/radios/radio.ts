@@ -144,6 +144,8 @@ export class Radio {
   private async opened(info: SourceInfo): Promise<void> {
     if (this.bytesLeft === null && this.fault === null) this.announce();
     this.whole.restart(BYTES_PER_SAMPLE[info.format]);
+    // What an earlier tuning left queued went with the last opening.
+    if (this.unsettledBytes !== Infinity) this.unsettledBytes = 0;
     this.tuner.place();
     await Promise.all(this.taps.map((tap) => tap.opened(info)));
     this.bytesLeft ??= Math.round((this.policy.seconds ?? Infinity) * info.sampleRate) * this.whole.sampleBytes;

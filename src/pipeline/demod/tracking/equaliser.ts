@@ -1,7 +1,7 @@
 import { fromDecibels } from '../../../common/units.js';
 import { Average } from '../../dsp/average.js';
 import { allocateFloats, PlanarQueue, type Planar } from '../../dsp/planar.js';
-import { esn0DbOf } from '../../measure/symbol-meter.js';
+import { esn0DbOf } from '../../measure/esn0.js';
 import type { ReceiverContext } from '../../mode.js';
 import type { Oscillator } from './carrier-loop.js';
 import { strongestEcho } from './echo-report.js';

@@ -2,7 +2,7 @@ import { toDecibels } from '../../../common/units.js';
 import { Baseband } from '../../dsp/baseband.js';
 import { allocateFloats, type Placed, type Planar } from '../../dsp/planar.js';
 import { addressOf, type Workspace } from '../../kernels/workspace.js';
-import { signalShareOf } from '../../measure/symbol-meter.js';
+import { signalShareOf } from '../../measure/esn0.js';
 import { REACH, SparseFilter, type EqualiserKernels, type Tap } from './sparse-filter.js';
 
 export interface Gradient {

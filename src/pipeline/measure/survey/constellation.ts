@@ -2,7 +2,7 @@ import type { Modulation } from '../../../common/survey.js';
 import { clamp, fromDecibels } from '../../../common/units.js';
 import { FourierPlan } from '../../dsp/fourier-plan.js';
 import type { Planar } from '../../dsp/planar.js';
-import { esn0DbOf, signalShareOf } from '../symbol-meter.js';
+import { esn0DbOf, signalShareOf } from '../esn0.js';
 import { piecesOf, powerOfTwoFrom, quantile } from './signal.js';
 
 export interface Constellation {

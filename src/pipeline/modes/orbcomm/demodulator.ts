@@ -5,7 +5,7 @@ import { OVERSAMPLING, SymbolSampler } from '../../demod/burst/symbol-sampler.js
 import { Average } from '../../dsp/average.js';
 import { Baseband } from '../../dsp/baseband.js';
 import { allocateFloats, plotPoints, type Planar } from '../../dsp/planar.js';
-import { esn0DbOf, signalShareOf } from '../../measure/symbol-meter.js';
+import { esn0DbOf, signalShareOf } from '../../measure/esn0.js';
 import type { ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
 import { ROLL_OFF } from './format.js';
