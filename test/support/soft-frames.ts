@@ -1,3 +1,4 @@
+import { Placed } from '../../src/pipeline/dsp/planar.js';
 import { Workspace } from '../../src/pipeline/kernels/workspace.js';
 import { FrameStream } from '../../src/pipeline/modes/ccsds/frame-stream.js';
 import { encodeFrames } from '../../src/pipeline/modes/ccsds/transmitter.js';
@@ -19,7 +20,7 @@ export function createSoftLink(frames, { options = {}, sender = {}, seed = 1 } =
   const clean = new Float32Array(runs.reduce((sum, run) => sum + run.length, 0));
   runs.reduce((at, run) => (clean.set(run, at), at + run.length), 0);
   const [noisy, soft] = [workspace.allocate(Float32Array, clean.length), new Int8Array(clean.length)];
-  const rails = { i: noisy, q: noisy.subarray(noisy.length / 2) };
+  const rails = new Placed({ i: noisy, q: noisy.subarray(noisy.length / 2) });
   const noise = new Noise(workspace, new Random(seed));
   let counts;
   const frame = ({ bytes }) => counts[sent.has(Buffer.from(bytes).toString('latin1')) ? 'right' : 'wrong']++;
