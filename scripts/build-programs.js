@@ -26,6 +26,8 @@ export async function buildPrograms() {
     chunkNames: 'bundled/[name]-[hash]',
     bundle: true,
     splitting: true,
+    // Each thread keeps the text in memory. Names stay, for stack traces and profiles.
+    minifyWhitespace: true,
     platform: 'node',
     format: 'esm',
     external: Object.keys(dependencies).filter((name) => name !== BUNDLED),

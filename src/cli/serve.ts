@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { UsageError } from '../common/errors.js';
 import { demoReceivers, demoStation } from '../config/demo.js';
@@ -61,6 +62,8 @@ function withoutPlace(error: unknown): never {
 }
 
 async function serve(source: string | undefined, flags: Flags, command: Command): Promise<void> {
+  // V8 would grow this thread's nursery by 30 MB, which a daemon that makes little garbage has no use for.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const stop = stopRequested();
   const { config, plugged } = await configFrom(source, flags, command);
   // The HTTP stack and the logger take a while to load, which the other commands are spared.

@@ -1,14 +1,13 @@
 import { once } from 'node:events';
-import { connect, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, messageOf, UsageError } from '../common/errors.js';
 import { printable } from '../common/text.js';
 import { roundTo } from '../common/units.js';
-import { PipeReader, type ByteReader } from './byte-reader.js';
 import { LastSent } from './last-sent.js';
 import { LOWEST_TUNER_FREQUENCY, RTL_RATES, rtlSettings } from './rtl-settings.js';
 import { achievedRate } from './rtl/rtl2832u.js';
 import { nearestGain, TUNERS_BY_NUMBER, type TunerModel } from './rtl/tuners.js';
+import { SocketReader } from './socket-reader.js';
 import { describeRadio, type SampleSink, type Source, type SourceInfo, type Tuning } from './source.js';
 
 const DEFAULT_PORT = 1234;
@@ -47,7 +46,7 @@ export class RtlTcp implements Source {
   private readonly host: string;
   private readonly port: number;
   private readonly address: string;
-  private connection: { socket: Socket; reader: ByteReader } | null = null;
+  private connection: SocketReader | null = null;
   private tuner?: TunerModel;
   private sent = new LastSent();
   private powered = false;
@@ -70,10 +69,8 @@ export class RtlTcp implements Source {
 
   async open(tuning: Tuning): Promise<SourceInfo> {
     const { frequency, sampleRate, ppm, biasTee } = rtlSettings(tuning, LIMITS);
-    const socket = connect({ host: this.host, port: this.port, noDelay: true });
-    const reader = new PipeReader(socket);
-    this.connection = { socket, reader };
-    await once(socket, 'connect', { signal: AbortSignal.timeout(ANSWER_MS) }).catch((error: unknown) => {
+    const reader = (this.connection = new SocketReader(this.host, this.port));
+    await once(reader.socket, 'connect', { signal: AbortSignal.timeout(ANSWER_MS) }).catch((error: unknown) => {
       const fault = CONNECT_FAULTS[codeOf(error) ?? ''] ?? `${messageOf(error)}. Check the address and the network`;
       throw new Error(`Cannot reach rtl_tcp at ${this.address}: ${fault}.`);
     });
@@ -110,7 +107,7 @@ export class RtlTcp implements Source {
 
   async stream(sink: SampleSink, stop: AbortSignal): Promise<void> {
     // Whether it was closed or reset makes no difference to the user.
-    await this.connection?.reader.pour((bytes) => sink.write(bytes), stop).catch(() => undefined);
+    await this.connection?.pour((bytes) => sink.write(bytes), stop).catch(() => undefined);
     if (!stop.aborted)
       throw new Error(`rtl_tcp at ${this.address} has closed the connection. Check that it still runs.`);
   }
@@ -120,11 +117,11 @@ export class RtlTcp implements Source {
       this.send(COMMAND.biasTee, 0);
       await sleep(FAREWELL_MS);
     }
-    await this.connection?.reader.close();
+    await this.connection?.close();
     [this.connection, this.powered] = [null, false];
   }
 
-  private async readGreeting(reader: ByteReader): Promise<void> {
+  private async readGreeting(reader: SocketReader): Promise<void> {
     const signal = AbortSignal.timeout(ANSWER_MS);
     const greeting = await reader.take(GREETING_BYTES, signal).catch(() => Buffer.alloc(0));
     const text = greeting.toString('latin1');

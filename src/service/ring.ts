@@ -3,8 +3,9 @@
 // The two positions count bytes modulo 2³², which the capacity divides.
 import { copyBytes } from '../common/copy-bytes.js';
 
-const [WRITTEN, READ, ENDED, CHANGES] = [0, 1, 2, 3];
-const CONTROL_BYTES = 16;
+/** ORIGIN is the position that lies at the ring's first byte. */
+const [WRITTEN, READ, ENDED, CHANGES, ORIGIN] = [0, 1, 2, 3, 4];
+const CONTROL_BYTES = 32;
 /** The number of its first sample as f64, the samples' length in bytes as u32, and as u16 the tuning's and 1 after a break. */
 const HEADER_BYTES = 16;
 /** A length that sends the reader back to the start of the ring. */
@@ -51,7 +52,9 @@ export class SampleRing {
   /** Returns false, and writes nothing, if there is no room. */
   write({ firstSample, afterBreak, tuning, bytes }: SampleRecord): boolean {
     const { control, data, view } = this;
-    let at = control[WRITTEN] & (data.length - 1);
+    // An empty ring starts over at its front, so that only as much of it is ever resident as the reader falls behind.
+    if (this.usedBytes === 0) Atomics.store(control, ORIGIN, control[WRITTEN]);
+    let at = this.placeOf(WRITTEN);
     const size = HEADER_BYTES + padded(tuning.length) + padded(bytes.length);
     const skipped = at + size > data.length ? data.length - at : 0;
     if (this.usedBytes + skipped + size > data.length) return false;
@@ -90,7 +93,7 @@ export class SampleRing {
   read(use: (record: SampleRecord) => void): boolean {
     const { control, data, view } = this;
     if (this.usedBytes === 0) return false;
-    let at = control[READ] & (data.length - 1);
+    let at = this.placeOf(READ);
     const skipped = view.getUint32(at + 8, true) === WRAP ? data.length - at : 0;
     if (skipped > 0) at = 0;
     const length = view.getUint32(at + 8, true);
@@ -111,6 +114,10 @@ export class SampleRing {
   waitForWork(timeoutMs: number): void {
     const changes = Atomics.load(this.control, CHANGES);
     if (this.usedBytes === 0 && !this.drained) Atomics.wait(this.control, CHANGES, changes, timeoutMs);
+  }
+
+  private placeOf(position: number): number {
+    return (this.control[position] - Atomics.load(this.control, ORIGIN)) & (this.data.length - 1);
   }
 
   private get usedBytes(): number {

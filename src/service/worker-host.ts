@@ -8,7 +8,7 @@ import type { SampleRing } from './ring.js';
 const FIRST_DELAY_MS = 50;
 const LONGEST_DELAY_MS = 10_000;
 /** A receiver makes little garbage, and a small nursery keeps the daemon's memory flat. */
-const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 6 };
+const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 3 };
 
 export interface WorkerListener {
   message(message: WorkerMessage): void;

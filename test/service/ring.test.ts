@@ -27,6 +27,15 @@ it('gives back every record that it took, in order, also as its positions pass 2
   fc.assert(property, { seed: 1 });
 });
 
+it('touches only its front while the reader keeps up', () => {
+  const ring = SampleRing.withCapacity(4096);
+  for (let firstSample = 0; firstSample < 100; firstSample++) {
+    ring.write({ firstSample, afterBreak: false, tuning: new Uint8Array(0), bytes: new Uint8Array(100).fill(255) });
+    expect(ring.read((record) => expect(record.firstSample).toBe(firstSample))).toBe(true);
+  }
+  expect(new Uint8Array(ring.memory).lastIndexOf(255)).toBeLessThan(256);
+});
+
 it("drops a radio's whole blocks when it is full, counts them, and tells the reader of the gap", () => {
   const feeder = new RingFeeder('drop', 2, 1e6, new AbortController().signal);
   const block = new Uint8Array(256 * 1024);

@@ -12,8 +12,11 @@ const DECODE = { excerpt: { seconds: 15, bytes: 16 * 2 ** 20 }, trialSeconds: 3 
 /** In the daemon, in seconds of samples: before the first survey of a search, and between the later ones. */
 const WAIT = { first: 3, second: 20, longest: 300 };
 
-/** Whether a survey is running in the background, anywhere in this process. */
-let busy = false;
+/** A surveyor whose samples have stopped for this long loses its turn. */
+const STALLED_MS = 2000;
+
+/** In the daemon, one surveyor at a time gathers an excerpt and surveys it, however many receivers are searching. */
+const turn: { holder: Surveyor | null; untilMs: number } = { holder: null, untilMs: 0 };
 
 interface Taken {
   buffer: ExcerptBuffer;
@@ -51,12 +54,13 @@ export class Surveyor {
     if (tuning !== this.tuning) this.restart(tuning);
     if (!searching) return;
 
-    if (!this.filling && this.seconds >= this.nextSeconds)
+    if (!this.filling && this.seconds >= this.nextSeconds && (!daemon || this.takeTurn()))
       this.filling = { buffer: new ExcerptBuffer(this.settings, (daemon ? DAEMON : DECODE).excerpt), placement };
     this.seconds += bytes.length / BYTES_PER_SAMPLE[format] / sampleRate;
     const { filling } = this;
     filling?.buffer.add(bytes);
-    if (!filling?.buffer.full || (daemon && busy)) return;
+    if (filling && daemon) turn.untilMs = performance.now() + STALLED_MS;
+    if (!filling?.buffer.full) return;
     this.filling = null;
     if (daemon) void this.surveyInBackground(filling);
     else this.keep(filling);
@@ -82,7 +86,15 @@ export class Surveyor {
     this.stopped = true;
   }
 
+  private takeTurn(): boolean {
+    if (performance.now() < turn.untilMs) return false;
+    if (turn.holder) turn.holder.filling = null;
+    turn.holder = this;
+    return true;
+  }
+
   private restart(tuning: string): void {
+    if (turn.holder === this && this.filling) turn.untilMs = 0;
     this.running?.abort();
     [this.tuning, this.latest, this.filling, this.kept] = [tuning, null, null, []];
     this.seconds = 0;
@@ -99,9 +111,9 @@ export class Surveyor {
   private async surveyInBackground(taken: Taken): Promise<void> {
     this.nextSeconds = this.seconds + this.waitSeconds;
     this.waitSeconds = Math.min(2 * this.waitSeconds, WAIT.longest);
-    busy = true;
+    turn.untilMs = Infinity;
     this.latest = (await this.survey(taken)) ?? this.latest;
-    busy = false;
+    turn.untilMs = 0;
   }
 
   /** Null if it was stopped. A survey that fails is null too: it is only advice, and must not end the reception. */

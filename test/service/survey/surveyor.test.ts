@@ -93,12 +93,22 @@ describe('the surveyor', () => {
 
     // Had the first not rested, it would be busy with this signal now, and the second would have to wait again.
     first.play(signal(15), 15);
-    second.play(signal(-Infinity), 0.1);
+    second.play(signal(-Infinity), 4.1);
     await eventually(() => second.surveyor.latest !== null);
     first.play(signal(15), 10);
     await eventually(() => first.surveyor.latest.carriers.length > 0);
     expect(first.surveyor.latest.message).toMatch(/Give symbolRate: 1\.2k/);
     first.play(signal(15), 0.1, false);
     expect(first.surveyor.latest).toBeNull();
+  });
+
+  it('passes the turn on when the samples of its holder stop', async () => {
+    const [stalled, other] = [surveyorOf(true), surveyorOf(true)];
+    stalled.play(signal(-Infinity), 4);
+    await eventually(() => {
+      other.play(signal(-Infinity), 1);
+      return other.surveyor.latest !== null;
+    });
+    expect(stalled.surveyor.latest).toBeNull();
   });
 });
