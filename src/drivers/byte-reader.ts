@@ -110,10 +110,21 @@ export class FileReader extends ByteReader {
   }
 }
 
-export class PipeReader extends ByteReader {
+/** A reader that waits for its source's events. */
+export abstract class EventReader extends ByteReader {
   readonly size = null;
-  private wake = (): void => undefined;
+  protected wake = (): void => undefined;
 
+  /** Resolves at the next `wake`, or at the stop. */
+  protected async woken(stop?: AbortSignal): Promise<void> {
+    const wake = (): void => this.wake();
+    stop?.addEventListener('abort', wake);
+    await new Promise<void>((resolve) => (this.wake = resolve));
+    stop?.removeEventListener('abort', wake);
+  }
+}
+
+export class PipeReader extends EventReader {
   constructor(private readonly stream: Readable) {
     super();
     for (const event of ['readable', 'end', 'error', 'close']) stream.on(event, () => this.wake());
@@ -126,15 +137,12 @@ export class PipeReader extends ByteReader {
 
   protected async fetch(_wanted: number, stop?: AbortSignal): Promise<Buffer> {
     const { stream } = this;
-    const wake = (): void => this.wake();
     while (!stop?.aborted) {
       const bytes = stream.read() as Buffer | null;
       if (bytes) return bytes;
       if (stream.errored) throw stream.errored;
       if (stream.readableEnded || stream.destroyed) break;
-      stop?.addEventListener('abort', wake);
-      await new Promise<void>((resolve) => (this.wake = resolve));
-      stop?.removeEventListener('abort', wake);
+      await this.woken(stop);
     }
     return NOTHING;
   }

@@ -1,5 +1,5 @@
 import { connect, type Socket } from 'node:net';
-import { ByteReader } from './byte-reader.js';
+import { EventReader } from './byte-reader.js';
 
 const READ_BYTES = 2 ** 18;
 
@@ -7,12 +7,10 @@ const READ_BYTES = 2 ** 18;
  * A TCP connection, read into one buffer. A stream would allocate for every read, and tens of megabytes of that garbage
  * gather before the collector takes notice.
  */
-export class SocketReader extends ByteReader {
-  readonly size = null;
+export class SocketReader extends EventReader {
   readonly socket: Socket;
   private readonly buffer = Buffer.allocUnsafe(READ_BYTES);
   private filled = 0;
-  private wake = (): void => undefined;
 
   constructor(host: string, port: number) {
     super();
@@ -33,14 +31,11 @@ export class SocketReader extends ByteReader {
 
   protected async fetch(_wanted: number, stop?: AbortSignal): Promise<Buffer> {
     const { socket } = this;
-    const wake = (): void => this.wake();
     while (this.filled === 0 && !stop?.aborted) {
       if (socket.errored) throw socket.errored;
       if (socket.readableEnded || socket.destroyed) break;
       socket.resume();
-      stop?.addEventListener('abort', wake);
-      await new Promise<void>((resolve) => (this.wake = resolve));
-      stop?.removeEventListener('abort', wake);
+      await this.woken(stop);
     }
     const bytes = this.buffer.subarray(0, this.filled);
     this.filled = 0;
