@@ -6,8 +6,6 @@ import type { CcsdsOptions } from './options.js';
 /** Above this rate a window's drift is too small to matter, and the tracking loops cost far less than windows. */
 const HIGHEST_WINDOWED_RATE = 50e3;
 
-export const SIGNAL_GONE = 'the signal has gone or moved';
-
 export function usesWindows({ modulation }: CcsdsOptions, symbolRate: number): boolean {
   return symbolRate <= HIGHEST_WINDOWED_RATE && modulation !== 'oqpsk';
 }

@@ -2,24 +2,19 @@ import type { Constellation } from '../../../common/records.js';
 import type { SignalStatus } from '../../../common/status.js';
 import type { ModeReceiver, ReceiverContext } from '../../mode.js';
 import type { SampleBlock } from '../../sample-block.js';
-import { INTERRUPTED } from '../../sync/protection.js';
-import { SIGNAL_GONE } from '../ccsds/symbol-path.js';
+import { PathReceiver } from '../ccsds/path-receiver.js';
 import { TrackingPath } from '../ccsds/tracking-path.js';
 import { ccsdsOptionsOf, symbolRatesFor, type LrptOptions } from './format.js';
 import { LrptSoftDecoder, type LrptPayload } from './soft-decoder.js';
 
 /** Listens for all four forms of Meteor's signal at once: OQPSK and QPSK, plain and interleaved. */
-export class LrptReceiver implements ModeReceiver {
-  private readonly path: TrackingPath;
+export class LrptReceiver extends PathReceiver implements ModeReceiver {
+  protected readonly path: TrackingPath;
   private readonly decoder: LrptSoftDecoder;
   private modulation: LrptPayload['modulation'] = null;
-  private endReason: string | null = INTERRUPTED;
-  private seconds = 0;
 
-  constructor(
-    private readonly context: ReceiverContext,
-    options: LrptOptions,
-  ) {
+  constructor(context: ReceiverContext, options: LrptOptions) {
+    super(context);
     const rates = symbolRatesFor(context.symbolRate);
     const senders = (['oqpsk', 'qpsk'] as const).flatMap((modulation) =>
       [rates.plain, rates.interleaved].map((symbolRate) => ({ modulation, symbolRate })),
@@ -42,33 +37,14 @@ export class LrptReceiver implements ModeReceiver {
     );
   }
 
-  process(block: SampleBlock): void {
-    this.seconds = block.seconds + block.count / this.context.sampleRate;
-    this.endReason = SIGNAL_GONE;
-    this.path.process(block);
+  override process(block: SampleBlock): void {
+    super.process(block);
     this.decoder.interleaved.advance(this.seconds);
   }
 
-  restart(offsetHz: number | null): void {
-    this.endReason = INTERRUPTED;
-    this.path.drain();
-    this.path.restart(offsetHz);
-  }
-
-  glide(offsetHz: number): void {
-    this.path.glide(offsetHz);
-  }
-
-  finish(): void {
-    this.endReason = null;
-    this.path.drain();
-  }
-
   status(): SignalStatus {
-    const { clock, carrier } = this.path.seen();
-    const frame = this.decoder.locked;
     return {
-      lock: { clock: frame || clock, carrier: frame || carrier, frame },
+      lock: this.lock(this.decoder.locked),
       signal: this.path.signal(),
       ...this.decoder.status(this.modulation),
     };
