@@ -42,10 +42,8 @@ export interface TrackTools {
 const COASTING_WINDOWS = 2;
 /** A window this coherent along that course holds the signal still, in a shape that the finder takes for tones. */
 const STILL_THERE_COHERENCE = 0.4;
-/** A window this coherent has no step of frequency in it. */
-const STEADY_COHERENCE = 0.8;
-/** Steps that noise suggests also fit a little better. True ones raise the coherence by more than this. */
-const STEP_GAIN = 1.1;
+/** Steps that noise suggests also fit a little better. True ones raise the coherence by this share of it, or of its lack. */
+const STEP_GAIN = 0.1;
 
 /** Follows one carrier from window to window, and reads it. */
 export class Track {
@@ -142,9 +140,10 @@ export class Track {
   private fit(spectrum: WindowSpectrum, rough: Chirp): FittedCarrier {
     const { reader, tools } = this;
     const plain = reader.fit(spectrum, rough);
-    if (plain.coherence > STEADY_COHERENCE) return plain;
+    if (plain.steady) return plain;
     let best = { carrier: plain, rough, chirpRate: NaN };
     let fitted = best;
+    const least = plain.coherence + STEP_GAIN * Math.min(plain.coherence, 1 - plain.coherence);
     // Steps mislead the finder about the drift, so the drift so far is tried too.
     const driftSoFar = this.followed?.chirpRate ?? 0;
     const misled = Math.abs(rough.chirpRate - driftSoFar) > tools.shape.mostChirpRate / 8;
@@ -158,7 +157,7 @@ export class Track {
       const straight = withoutSteps(chirpRate);
       if (!straight) continue;
       fitted = { carrier: reader.fit(tools.spare(), straight), rough: straight, chirpRate };
-      if (fitted.carrier.coherence > Math.max(best.carrier.coherence, STEP_GAIN * plain.coherence)) best = fitted;
+      if (fitted.carrier.coherence > Math.max(best.carrier.coherence, least)) best = fitted;
     }
     if (best === fitted) return best.carrier;
     if (best.carrier === plain) return reader.fit(spectrum, rough);

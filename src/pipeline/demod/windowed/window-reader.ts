@@ -80,7 +80,7 @@ export class WindowReader {
     const rest = ownTones ? rawFit : cleanedFit;
     const foreignTones = rawFit.coherence < FOREIGN_TONE_SHARE * cleanedFit.coherence;
     this.fitted = { start: spectrum.start, hasTones: spectrum.hasTones, ownTones, foreignTones, rest };
-    return { cycles: centreBin + rest.cycles, chirpRate: rough.chirpRate + rest.chirpRate, coherence: rest.coherence };
+    return { ...rest, cycles: centreBin + rest.cycles, chirpRate: rough.chirpRate + rest.chirpRate };
   }
 
   /** Reads the band that was last fitted. */

@@ -29,7 +29,9 @@ describe('the windowed demodulator', () => {
     ['AX.25 at 1,200 sym/s', SLOW, 150, 1, 0],
     ['the same against Doppler', SLOW, 200, 1.1, -180],
     ['the same, four times a second', SLOW, -50, 0.25, 200],
+    ['the same, of a quarter of the symbol rate', SLOW, 300, 1, 0],
     ['AX.25 at 9,600 sym/s', FAST, 1000, 0.3, 0],
+    ['the same, of a third of the symbol rate', FAST, -3200, 0.7, 0],
     ['CCSDS', { ...CCSDS, esn0Db: 4 }, -300, 0.5, 0],
   ])('rides through steps of frequency in %s', (_, link, hertz, everySeconds, driftHzPerSecond) => {
     const channel = { steps: { hertz, everySeconds }, driftHzPerSecond };
