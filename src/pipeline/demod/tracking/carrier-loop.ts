@@ -6,6 +6,7 @@ import { LoopBandwidth, type LoopGains } from './loop-bandwidth.js';
 import { allocateIntegers, plotPoints, type Placed, type PlanarQueue } from '../../dsp/planar.js';
 
 interface CarrierKernels {
+  derotate(i: Address, q: Address, count: number, phase: number, frequency: number, outI: Address, outQ: Address): void;
   track(
     i: Address,
     q: Address,
@@ -58,93 +59,95 @@ const LARGEST_BANDWIDTH_PER_BLOCK = 0.07;
 const LARGEST_WIDENED_PER_BLOCK = 0.14;
 const SHORTEST_BLOCK_SYMBOLS = 8;
 /** Symbols leave in multiples of this, which lets later kernels work on whole words. */
-const OUTPUT_MULTIPLE = 256;
+export const OUTPUT_MULTIPLE = 256;
 const LOCK_SYMBOLS = 32;
 const LOCK_MEMORY_SYMBOLS = 2048;
 const LOCK_THRESHOLD = 0.035;
 /** Seven standard deviations of the recent alignment in noise. */
 const COLLAPSE = 0.25;
 
+export type LoopOrder = 2 | 4 | 'staggered';
+
 /**
  * Tracks the carrier of BPSK (on the I axis) or QPSK (on the diagonals), by soft decisions. The half-symbols of OQPSK
  * (`staggered`) are BPSK that turns by a quarter at each step, and are tracked as that: what each leaves on Q cancels
  * against its neighbours in the phase detector's sum.
  */
-export class CarrierLoop {
-  /** What `track` gave, on the scale of SYMBOL_SCALE. */
-  readonly output: Placed<Int16Array>;
+export class CostasLoop {
   private readonly kernels: CarrierKernels;
   private readonly cleanBandwidth: number;
   private readonly bandwidth: LoopBandwidth;
+  private readonly staggerTurns: number;
   private blockSymbols = OUTPUT_MULTIPLE;
   private gains: LoopGains = { phaseGain: 0, frequencyGain: 0 };
-  private readonly alignment = new Average(LOCK_MEMORY_SYMBOLS / LOCK_SYMBOLS);
-  private readonly recentAlignment = new Average(8);
-  private outputCount = 0;
 
-  /** `bandwidth` is the loop's noise bandwidth, in symbol rates. If `adaptive`, phase noise widens it from there. */
+  /** `bandwidth` is the loop's noise bandwidth on a clean signal, in symbol rates. */
   constructor(
     workspace: Workspace,
-    private readonly symbols: PlanarQueue,
     private readonly oscillator: Oscillator,
-    private readonly order: 2 | 4 | 'staggered',
+    private readonly order: LoopOrder,
     bandwidth: number,
-    private readonly adaptive = true,
   ) {
     this.kernels = workspace.kernels('carrier');
-    this.output = allocateIntegers(workspace, symbols.i.length);
     this.cleanBandwidth = order === 'staggered' ? bandwidth / 2 : bandwidth;
+    this.staggerTurns = order === 'staggered' ? 1 / 4 : 0;
     this.bandwidth = new LoopBandwidth(workspace);
     this.setGains();
   }
 
-  get locked(): boolean {
-    return this.alignment.value > LOCK_THRESHOLD;
-  }
-
-  /** Derotates the waiting symbols into `output`, and returns how many: a multiple of 256 unless `draining`. */
-  track(draining: boolean): number {
-    const { symbols, output, gains } = this;
-    const count = draining ? symbols.length : symbols.length - (symbols.length % OUTPUT_MULTIPLE);
-    if (count === 0) return 0;
-    const [i, q] = [symbols.iAt(symbols.head), symbols.qAt(symbols.head)];
-    if (this.order === 'staggered') this.oscillator.shift(1 / 4);
+  /** Derotates `count` symbols onto the scale of SYMBOL_SCALE, and moves the oscillator past them. */
+  run(input: Placed, from: number, count: number, output: Placed<Int16Array>, to: number): void {
+    const { oscillator, gains, staggerTurns } = this;
+    oscillator.shift(staggerTurns);
     this.kernels.track(
-      i,
-      q,
+      input.iAt(from),
+      input.qAt(from),
       count,
       this.blockSymbols,
       this.order === 4,
-      this.oscillator.address,
+      oscillator.address,
       this.bandwidth.statisticsAddress,
       gains.phaseGain,
       gains.frequencyGain,
-      output.iAt(0),
-      output.qAt(0),
+      output.iAt(to),
+      output.qAt(to),
     );
-    if (this.order === 'staggered') this.oscillator.shift(-1 / 4);
-    symbols.head += count;
-    this.outputCount = count;
-    if (count >= LOCK_SYMBOLS) this.measureAlignment();
-    const mostWidening = LARGEST_WIDENED_PER_BLOCK / SHORTEST_BLOCK_SYMBOLS / this.cleanBandwidth;
-    if (this.adaptive && this.bandwidth.adapt(mostWidening)) this.setGains();
-    return count;
+    oscillator.shift(-staggerTurns);
+  }
+
+  /** Derotates by a given carrier, with the loop open. It may write 7 values too many. */
+  coast(
+    input: Placed,
+    from: number,
+    count: number,
+    carrier: CarrierEstimate,
+    output: Placed<Int16Array>,
+    to = 0,
+  ): void {
+    const turns = carrier.turnsPerSymbol + this.staggerTurns;
+    for (let n = 0; n < count; n += OUTPUT_MULTIPLE) {
+      const [i, q, length] = [input.iAt(from + n), input.qAt(from + n), Math.min(OUTPUT_MULTIPLE, count - n)];
+      this.kernels.derotate(
+        i,
+        q,
+        length,
+        carrier.phaseTurns + n * turns,
+        turns,
+        output.iAt(to + n),
+        output.qAt(to + n),
+      );
+    }
+  }
+
+  /** Lets phase noise widen the loop. */
+  adapt(): void {
+    if (this.bandwidth.adapt(LARGEST_WIDENED_PER_BLOCK / SHORTEST_BLOCK_SYMBOLS / this.cleanBandwidth)) this.setGains();
   }
 
   /** For a carrier that has just been found. */
-  start(): void {
+  restart(): void {
     this.bandwidth.clear();
     this.setGains();
-    this.alignment.clear();
-    this.alignment.add(6 * LOCK_THRESHOLD, 16);
-    this.recentAlignment.add(6 * LOCK_THRESHOLD, 8);
-  }
-
-  recentPoints(): number[] {
-    const { output, outputCount } = this;
-    if (this.order !== 'staggered') return plotPoints(output, outputCount, SYMBOL_SCALE);
-    const rail = (first: number): Int16Array => output.i.subarray(0, outputCount).filter((_, n) => n % 2 === first);
-    return plotPoints({ i: rail(0), q: rail(1) }, outputCount >> 1, SYMBOL_SCALE);
   }
 
   private setGains(): void {
@@ -153,6 +156,58 @@ export class CarrierLoop {
       Math.min(LARGEST_BANDWIDTH_PER_BLOCK, LARGEST_WIDENED_PER_BLOCK / bandwidth.widening) / cleanBandwidth;
     this.blockSymbols = clamp(2 ** Math.floor(Math.log2(longest)), SHORTEST_BLOCK_SYMBOLS, OUTPUT_MULTIPLE);
     this.gains = bandwidth.gains(cleanBandwidth, this.blockSymbols);
+  }
+}
+
+/** A Costas loop at the head of the symbol queue, with a lock detector. */
+export class CarrierLoop {
+  /** What `track` gave, on the scale of SYMBOL_SCALE. */
+  readonly output: Placed<Int16Array>;
+  private readonly loop: CostasLoop;
+  private readonly alignment = new Average(LOCK_MEMORY_SYMBOLS / LOCK_SYMBOLS);
+  private readonly recentAlignment = new Average(8);
+  private outputCount = 0;
+
+  /** If `adaptive`, phase noise widens the loop from `bandwidth`. */
+  constructor(
+    workspace: Workspace,
+    private readonly symbols: PlanarQueue,
+    oscillator: Oscillator,
+    private readonly order: 2 | 4,
+    bandwidth: number,
+    private readonly adaptive = true,
+  ) {
+    this.loop = new CostasLoop(workspace, oscillator, order, bandwidth);
+    this.output = allocateIntegers(workspace, symbols.i.length);
+  }
+
+  get locked(): boolean {
+    return this.alignment.value > LOCK_THRESHOLD;
+  }
+
+  /** Derotates the waiting symbols into `output`, and returns how many: a multiple of 256 unless `draining`. */
+  track(draining: boolean): number {
+    const { symbols, loop } = this;
+    const count = draining ? symbols.length : symbols.length - (symbols.length % OUTPUT_MULTIPLE);
+    if (count === 0) return 0;
+    loop.run(symbols, symbols.head, count, this.output, 0);
+    symbols.head += count;
+    this.outputCount = count;
+    if (count >= LOCK_SYMBOLS) this.measureAlignment();
+    if (this.adaptive) loop.adapt();
+    return count;
+  }
+
+  /** For a carrier that has just been found. */
+  start(): void {
+    this.loop.restart();
+    this.alignment.clear();
+    this.alignment.add(6 * LOCK_THRESHOLD, 16);
+    this.recentAlignment.add(6 * LOCK_THRESHOLD, 8);
+  }
+
+  recentPoints(): number[] {
+    return plotPoints(this.output, this.outputCount, SYMBOL_SCALE);
   }
 
   /** The mean of cos(order × angle from the nearest point): 1 when clean, 0 when the constellation spins. */

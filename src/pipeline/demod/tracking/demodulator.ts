@@ -103,6 +103,11 @@ export class TrackingDemodulator implements Demodulator {
     return this.startSeconds + (this.samplesMixed - this.samplesSinceHead) / this.frontEnd.sampleRate;
   }
 
+  /** When the symbol this many before it was sent. */
+  secondsBeforeHead(symbols: number): number {
+    return this.headSeconds - (symbols * this.clock.samplesPerSymbol) / this.frontEnd.sampleRate;
+  }
+
   get clock(): ClockLoop {
     return this.stages[this.waveformIndex].clock;
   }

@@ -1,9 +1,9 @@
 import type { SignalStatus } from '../../../common/status.js';
 import { clamp } from '../../../common/units.js';
-import { CarrierLoop } from '../../demod/tracking/carrier-loop.js';
 import { PowerLawSearch } from '../../demod/tracking/carrier-search.js';
 import { TrackingDemodulator } from '../../demod/tracking/demodulator.js';
 import { FalseLockCheck } from '../../demod/tracking/false-lock-check.js';
+import { StepRidingLoop } from '../../demod/tracking/step-riding-loop.js';
 import type { Waveform } from '../../demod/tracking/waveform.js';
 import { powerOfTwoFrom } from '../../demod/windowed/series.js';
 import { addressOf, type Address } from '../../kernels/workspace.js';
@@ -52,7 +52,7 @@ export class TrackingPath implements SymbolPath {
   readonly laneCount = 1;
   private readonly demodulator: TrackingDemodulator;
   /** OQPSK needs no check for a false lock: its clock's lock detector lies behind the carrier loop. */
-  private readonly loops: { sender: Sender; carrier: CarrierLoop; falseLock: FalseLockCheck | null }[];
+  private readonly loops: { sender: Sender; carrier: StepRidingLoop; falseLock: FalseLockCheck | null }[];
   private readonly kernels: SoftBitKernels;
   private readonly soft: Int8Array;
   private readonly timeoutValues: number;
@@ -89,10 +89,13 @@ export class TrackingPath implements SymbolPath {
       const falseLock = waveform.staggered
         ? null
         : new FalseLockCheck(waveform.carrierSearch, searchSymbolsOf(sender, driftHzPerSecond), bandwidth / 2);
-      return { sender, carrier: new CarrierLoop(workspace, symbols, oscillator, order, bandwidth), falseLock };
+      return { sender, carrier: new StepRidingLoop(workspace, symbols, oscillator, order, bandwidth), falseLock };
     });
     this.kernels = workspace.kernels('soft-bits');
-    this.soft = workspace.allocate(Int8Array, 2 * symbols.i.length);
+    this.soft = workspace.allocate(
+      Int8Array,
+      2 * Math.max(...this.loops.map(({ carrier }) => carrier.output.i.length)),
+    );
     this.timeoutValues = Math.max(
       (ACQUISITION_TIMEOUT_FRAMES + options.frameSync.backward) * frameValuesOf(options),
       8 * ACQUISITION_SYMBOLS,
@@ -144,23 +147,41 @@ export class TrackingPath implements SymbolPath {
   }
 
   private consume(draining: boolean): void {
-    const { soft, consumer, demodulator } = this;
-    const { carrier, sender } = this.loop;
-    const seconds = demodulator.headSeconds;
-    const symbols = carrier.track(draining);
-    const count = sender.modulation === 'qpsk' ? 2 * symbols : symbols;
-    demodulator.observeDerotated(carrier.output, symbols);
-    this.kernels[SOFT_BITS[sender.modulation]](carrier.output.iAt(0), carrier.output.qAt(0), symbols, addressOf(soft));
+    const { consumer, demodulator } = this;
+    const fresh = this.loop.carrier.track(draining);
+    const symbols = fresh.i.length;
+    demodulator.observeDerotated(fresh, symbols);
     const wasLocked = consumer.locked();
-    consumer.push({ lanes: [soft], count, seconds });
+    // With the signal gone there is no step to wait for, and the search should start as soon as it can.
+    const count = this.handOver(draining || !demodulator.clock.meter.clockLocked);
     this.unlockedValues = consumer.locked() ? 0 : this.unlockedValues + count;
     if (draining) return;
     const lost = consumer.locked()
       ? this.lockedFalsely(symbols)
       : wasLocked || this.unlockedValues > this.timeoutValues || !demodulator.clock.meter.clockLocked;
     if (!lost) return;
+    this.handOver(true);
     consumer.end();
     demodulator.searchAgain(wasLocked);
+  }
+
+  /** Gives the consumer the symbols that the loop has finished with, or `all`, and returns how many soft values. */
+  private handOver(all: boolean): number {
+    const { soft } = this;
+    const { carrier, sender } = this.loop;
+    const { output } = carrier;
+    const symbols = carrier.release(all);
+    const count = sender.modulation === 'qpsk' ? 2 * symbols : symbols;
+    const seconds = this.demodulator.secondsBeforeHead(output.length);
+    this.kernels[SOFT_BITS[sender.modulation]](
+      output.iAt(output.head),
+      output.qAt(output.head),
+      symbols,
+      addressOf(soft),
+    );
+    output.head += symbols;
+    this.consumer.push({ lanes: [soft], count, seconds });
+    return count;
   }
 
   /** The loops' own detectors are noisy where the code still works, so they have a say only while frames fail. */

@@ -2,7 +2,7 @@ import { clamp } from '../../../common/units.js';
 import { Average } from '../../dsp/average.js';
 import { SYMBOL_SCALE, type Oscillator } from '../../demod/tracking/carrier-loop.js';
 import type { CarrierEstimate } from '../../demod/tracking/carrier-search.js';
-import { LoopBandwidth } from '../../demod/tracking/loop-bandwidth.js';
+import { LoopBandwidth, type LoopGains } from '../../demod/tracking/loop-bandwidth.js';
 import { allocateIntegers, type Placed, type PlanarQueue } from '../../dsp/planar.js';
 import { addressOf, type Address } from '../../kernels/workspace.js';
 import type { ReceiverContext } from '../../mode.js';
@@ -20,6 +20,7 @@ import {
   WORD_SYMBOLS,
 } from './format.js';
 import type { IsdbOptions } from './options.js';
+import { PilotWatch } from './pilot-watch.js';
 
 interface CarrierKernels {
   derotate(i: Address, q: Address, count: number, phase: number, frequency: number, outI: Address, outQ: Address): void;
@@ -61,6 +62,15 @@ const [NARROWEST, WIDEST] = [4e-5, 4e-4];
 const WIDEST_UNDER_PHASE_NOISE = 3.6e-3;
 /** A loop that has widened by this much has met phase noise, and more work on each block is worth its cost. */
 const PHASE_NOISE_WIDENING = 1.5;
+/** A loop on the pilots alone corrects this share of each block's error, which suits phase noise that causes slips. */
+const PILOT_PHASE_GAIN = 0.6;
+
+/** What turns the sums of the pilots' and the decisions' errors into turns, and those into corrections. */
+interface Weights extends LoopGains {
+  pilot: number;
+  data: number;
+  decisions: number;
+}
 
 /**
  * Tracks the carrier on the pilots and the sync words, and on the data where the C/N allows. The loop locks at any of
@@ -79,10 +89,12 @@ export class CarrierTracker {
   private readonly known: Placed<Int16Array>;
   private readonly inSector = new Average(24);
   private readonly bandwidth: LoopBandwidth;
+  private readonly watch = new PilotWatch(GROUP_BLOCKS);
   private lastSector = 0;
   private signalShare = 1;
   private cleanBandwidth = WIDEST;
-  private weights = { pilot: 0, data: 0, decisions: 0, headerShare: 0, phaseGain: 0, frequencyGain: 0 };
+  private weights: Weights = { pilot: 0, data: 0, decisions: 0, phaseGain: 0, frequencyGain: 0 };
+  private headerShare = 0;
 
   constructor(
     private readonly context: ReceiverContext,
@@ -116,7 +128,11 @@ export class CarrierTracker {
     this.weigh();
     this.oscillator.set({ phaseTurns, turnsPerSymbol });
     this.skip(HEADER_SYMBOLS);
-    for (let group = 0; group < BLOCKS / GROUP_BLOCKS; group++) this.trackGroup(group, 0, true, this.run, 0);
+    for (let group = 0; group < BLOCKS / GROUP_BLOCKS; group++) {
+      this.trackGroup(group, 0, this.weights, this.run, 0);
+      this.adapt();
+    }
+    this.watch.clear();
     this.symbols.head = head;
     this.oscillator.set({ phaseTurns: phaseTurns % (1 / SECTORS), turnsPerSymbol });
     this.phase.reset();
@@ -166,23 +182,39 @@ export class CarrierTracker {
         (Math.sin(2 * Math.PI * (firstTurns - rotation)) + Math.sin(2 * Math.PI * (secondTurns - rotation))) /
         (4 * Math.PI);
       const { phaseTurns, turnsPerSymbol } = this.oscillator;
-      this.oscillator.set({ phaseTurns: phaseTurns + this.weights.headerShare * errorTurns, turnsPerSymbol });
+      this.oscillator.set({ phaseTurns: phaseTurns + this.headerShare * errorTurns, turnsPerSymbol });
     }
     return opensSuperframe;
   }
 
   /** Takes a frame's group of blocks, and writes its data from `at` on. */
   takeGroup(group: number, output: Placed<Int16Array>, at: number, seconds: number): void {
-    const { sector } = this;
+    const { sector, symbols, oscillator, watch, weights, noisyPhase } = this;
+    const turns = sector / SECTORS;
+    const moved = watch.findStep(symbols, group, oscillator.turnsPerSymbol);
+    if (moved) {
+      const phaseTurns = noisyPhase ? oscillator.phaseTurns : moved.phaseTurns - turns;
+      oscillator.set({ phaseTurns, turnsPerSymbol: moved.turnsPerSymbol });
+    }
+    const before = { phaseTurns: oscillator.phaseTurns, turnsPerSymbol: oscillator.turnsPerSymbol };
     // After a slip the pilots would drag the loop round slowly. It is quicker to hold, and let the detectors turn it.
     // Under phase noise, though, pilots in the next sector are what the loop must follow.
-    this.trackGroup(group, sector / SECTORS, this.lastSector === sector || this.noisyPhase, output, at);
+    const byPilots = this.lastSector === sector || noisyPhase || moved !== null;
+    this.trackGroup(group, turns, byPilots ? weights : { ...weights, pilot: 0 }, output, at);
+    const astray = this.adaptive && watch.observe(this.angleOfKnown(GROUP_PILOTS), before.turnsPerSymbol);
+    if (astray && noisyPhase) {
+      // The decisions have slipped to the next eighth, and would hold the loop there. The pilots have no such trap.
+      symbols.head -= GROUP_BLOCKS * BLOCK_SYMBOLS;
+      oscillator.set(before);
+      this.trackGroup(group, turns, this.pilotsAlone(), output, at);
+    }
+    this.adapt();
     const wrongBits = this.observe(GROUP_PILOTS, sector / SECTORS, seconds, PILOT_KIND);
     this.inSector.add(Number(this.lastSector === sector && wrongBits < GROUP_PILOTS / 3));
   }
 
-  private trackGroup(group: number, turns: number, byPilots: boolean, output: Placed<Int16Array>, at: number): void {
-    const { symbols, known, weights } = this;
+  private trackGroup(group: number, turns: number, weights: Weights, output: Placed<Int16Array>, at: number): void {
+    const { symbols, known } = this;
     this.kernels.trackBlocks(
       symbols.iAt(symbols.head),
       symbols.qAt(symbols.head),
@@ -190,7 +222,7 @@ export class CarrierTracker {
       this.oscillator.address,
       turns,
       addressOf(this.pilotSigns, group * GROUP_PILOTS),
-      byPilots ? weights.pilot : 0,
+      weights.pilot,
       weights.data,
       weights.decisions,
       this.noisyPhase,
@@ -203,8 +235,19 @@ export class CarrierTracker {
       known.qAt(0),
     );
     symbols.head += GROUP_BLOCKS * BLOCK_SYMBOLS;
-    const fixed = this.options.carrier.bandwidthHz !== undefined;
-    if (!fixed && this.bandwidth.adapt(WIDEST_UNDER_PHASE_NOISE / this.cleanBandwidth)) this.weigh();
+  }
+
+  private adapt(): void {
+    if (this.adaptive && this.bandwidth.adapt(WIDEST_UNDER_PHASE_NOISE / this.cleanBandwidth)) this.weigh();
+  }
+
+  private pilotsAlone(): Weights {
+    const pilot = 1 / (2 * Math.PI * BLOCK_PILOTS * SYMBOL_SCALE * Math.sqrt(clamp(this.signalShare, 0.3, 1)));
+    return { pilot, data: 0, decisions: 0, phaseGain: PILOT_PHASE_GAIN, frequencyGain: 0 };
+  }
+
+  private get adaptive(): boolean {
+    return this.options.carrier.bandwidthHz === undefined;
   }
 
   private get sector(): number {
@@ -267,6 +310,8 @@ export class CarrierTracker {
     const information = informationOf(decisions);
     const pilot = (2 * snr) / information / (2 * Math.PI * SYMBOL_SCALE * Math.sqrt(share));
     const headerGain = (gains.phaseGain * 2 * snr * 2 * WORD_SYMBOLS) / information;
-    this.weights = { pilot, data: pilot * slope, decisions, headerShare: headerGain / (1 + headerGain), ...gains };
+    this.weights = { pilot, data: pilot * slope, decisions, ...gains };
+    this.headerShare = headerGain / (1 + headerGain);
+    this.watch.snr = snr;
   }
 }
