@@ -18,6 +18,14 @@ const FLAGS = [
   'abort=',
 ];
 
+/** V8 unrolls only tiny loops. A `for` from 0 to a literal, under a comment that starts "Unrolled", is written out. */
+function unroll(source) {
+  const loop = /^( *)\/\/ Unrolled.*\n\1for \(let (\w+) = 0; \2 < (\d+); \2\+\+\) \{(\n[^]*?\n)\1\}/gm;
+  return source.replace(loop, (_, indent, name, count, body) =>
+    Array.from({ length: Number(count) }, (_, n) => `{ const ${name} = ${n};${body}}`).join('\n'),
+  );
+}
+
 /**
  * A call in an inner loop spills every vector register, so helpers must be inlined. `@inline` on a function is not
  * valid TypeScript and would stop ESLint and Prettier; it is added here, to all that a kernel does not export.
@@ -26,7 +34,7 @@ function readInlined(name, folder) {
   const path = resolve(folder, name);
   if (!existsSync(path)) return null;
   const helper = basename(path) === HELPERS ? /^(export )?function /gm : /^function /gm;
-  return readFileSync(path, 'utf8').replace(helper, '@inline $&');
+  return unroll(readFileSync(path, 'utf8')).replace(helper, '@inline $&');
 }
 
 const changedAt = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);

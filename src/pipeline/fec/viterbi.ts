@@ -2,8 +2,11 @@ import { addressOf, type Address, type Workspace } from '../kernels/workspace.js
 
 interface ViterbiKernels {
   advance(branches: Address, count: number, paths: Address, decisions: Address): void;
-  traceBack(decisions: Address, bytes: number, state: number, output: Address): void;
   branchesOfSoftBits(soft: Address, count: number, branches: Address): void;
+}
+
+interface TracebackKernel {
+  traceBack(decisions: Address, bytes: number, state: number, output: Address): void;
 }
 
 /**
@@ -28,13 +31,16 @@ export class Trellis {
   readonly branches: Uint8Array;
   /** How many steps it holds. */
   steps = 0;
-  private readonly kernels: ViterbiKernels;
+  private readonly kernels: ViterbiKernels & TracebackKernel;
   private readonly paths: Uint8Array;
   private readonly decisions: Uint8Array;
   private readonly output: Uint8Array;
 
   constructor(workspace: Workspace, mostSteps: number) {
-    this.kernels = workspace.kernels('viterbi');
+    this.kernels = {
+      ...workspace.kernels<ViterbiKernels>('viterbi'),
+      ...workspace.kernels<TracebackKernel>('traceback'),
+    };
     this.soft = workspace.allocate(Int8Array, 2 * RUN_STEPS);
     this.branches = workspace.allocate(Uint8Array, 4 * RUN_STEPS);
     this.paths = workspace.allocate(Uint8Array, 64);

@@ -65,6 +65,27 @@ describe('the K=7 code', () => {
     fc.assert(property, { seed: 1, numRuns: 30 });
   });
 
+  it('traces back any decisions as a plain loop does, also where paths merge late or never', () => {
+    const { traceBack } = workspace.kernels('traceback');
+    const [decisions, output] = [workspace.allocate(BigUint64Array, 2400), workspace.allocate(Uint8Array, 300)];
+    // If each state's decision is its newest bit, no two survivors ever meet.
+    const neverMerging = 0xffffffff00000000n;
+    const property = fc.property(fc.nat(300), fc.nat(63), fc.constantFrom(0, 0.05, 1), (bytes, end, share) => {
+      const random = new Random(bytes);
+      const anyDecisions = () => Buffer.from(random.bytes(8)).readBigUInt64LE();
+      decisions.forEach((_, n) => (decisions[n] = random.uniform(0, 1) < share ? anyDecisions() : neverMerging));
+      const bits = new Uint8Array(8 * bytes);
+      for (let step = bits.length - 1, state = end; step >= 0; step--) {
+        bits[step] = state & 1;
+        const fromHigh = (decisions[step] >> BigInt((state >> 1) + 32 * (state & 1))) & 1n;
+        state = (state >> 1) + 32 * Number(fromHigh);
+      }
+      traceBack(decisions.byteOffset, bytes, end, output.byteOffset);
+      expect(output.slice(0, bytes)).toEqual(packBits(bits));
+    });
+    fc.assert(property, { seed: 1, numRuns: 60 });
+  });
+
   // Published curves for soft decisions have 6e-3 at 2 dB and 4e-4 to 6e-4 at 3 dB. Hard decisions give 3e-2 there.
   it.each([
     [2, 3e-3, 7e-3],

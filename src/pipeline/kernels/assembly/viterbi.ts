@@ -13,7 +13,7 @@ function smallestInAllLanes(v: v128): v128 {
   v = i8x16.min_u(v, v128.shuffle<i32>(v, v, 2, 3, 0, 1));
   v = i8x16.min_u(v, v128.shuffle<i32>(v, v, 1, 0, 3, 2));
   v = i8x16.min_u(v, i32x4.shr_u(v, 16));
-  return i8x16.splat(i8x16.extract_lane_s(i8x16.min_u(v, i32x4.shr_u(v, 8)), 0));
+  return i8x16.swizzle(i8x16.min_u(v, i32x4.shr_u(v, 8)), i8x16(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0));
 }
 
 function smallestOf(a: v128, b: v128, c: v128, d: v128): v128 {
@@ -69,84 +69,43 @@ export function advance(branches: usize, count: i32, paths: usize, decisions: us
     b = v128.load(paths, 16),
     c = v128.load(paths, 32),
     d = v128.load(paths, 48);
-  let e: v128, f: v128, g: v128, h: v128, word: v128;
-  for (let left = count; left > 0; left -= STEPS_BETWEEN_NORMALISING) {
-    const end = branches + 4 * min(STEPS_BETWEEN_NORMALISING, left);
-    // Four steps at a time save a sixth of the instructions.
-    for (; branches + 16 <= end; branches += 16, decisions += 32) {
-      word = v128.load32_splat(branches, 0);
-      e = evenLow(a, b, c, d, word, decisions);
-      g = oddLow(a, b, c, d, word, decisions);
-      f = evenHigh(a, b, c, d, word, decisions);
-      h = oddHigh(a, b, c, d, word, decisions);
-      word = v128.load32_splat(branches, 4);
-      a = evenLow(e, f, g, h, word, decisions + 8);
-      c = oddLow(e, f, g, h, word, decisions + 8);
-      b = evenHigh(e, f, g, h, word, decisions + 8);
-      d = oddHigh(e, f, g, h, word, decisions + 8);
-      word = v128.load32_splat(branches, 8);
-      e = evenLow(a, b, c, d, word, decisions + 16);
-      g = oddLow(a, b, c, d, word, decisions + 16);
-      f = evenHigh(a, b, c, d, word, decisions + 16);
-      h = oddHigh(a, b, c, d, word, decisions + 16);
-      word = v128.load32_splat(branches, 12);
-      a = evenLow(e, f, g, h, word, decisions + 24);
-      c = oddLow(e, f, g, h, word, decisions + 24);
-      b = evenHigh(e, f, g, h, word, decisions + 24);
-      d = oddHigh(e, f, g, h, word, decisions + 24);
-    }
-    for (; branches < end; branches += 4, decisions += 8) {
-      word = v128.load32_splat(branches, 0);
-      e = evenLow(a, b, c, d, word, decisions);
-      g = oddLow(a, b, c, d, word, decisions);
-      f = evenHigh(a, b, c, d, word, decisions);
-      h = oddHigh(a, b, c, d, word, decisions);
-      a = e;
-      b = f;
-      c = g;
-      d = h;
-    }
-    const least = smallestOf(a, b, c, d);
-    a = i8x16.sub(a, least);
-    b = i8x16.sub(b, least);
-    c = i8x16.sub(c, least);
-    d = i8x16.sub(d, least);
+  if (count >= STEPS_BETWEEN_NORMALISING)
+    do {
+      // Unrolled: the loop's own instructions would be a tenth of all.
+      for (let step = 0; step < 16; step++) {
+        const word = v128.load32_splat(branches, 4 * step);
+        const nextA = evenLow(a, b, c, d, word, decisions + 8 * step),
+          nextC = oddLow(a, b, c, d, word, decisions + 8 * step),
+          nextB = evenHigh(a, b, c, d, word, decisions + 8 * step);
+        d = oddHigh(a, b, c, d, word, decisions + 8 * step);
+        a = nextA;
+        b = nextB;
+        c = nextC;
+      }
+      const least = smallestOf(a, b, c, d);
+      a = i8x16.sub(a, least);
+      b = i8x16.sub(b, least);
+      c = i8x16.sub(c, least);
+      d = i8x16.sub(d, least);
+      branches += 4 * STEPS_BETWEEN_NORMALISING;
+      decisions += 8 * STEPS_BETWEEN_NORMALISING;
+      count -= STEPS_BETWEEN_NORMALISING;
+    } while (count >= STEPS_BETWEEN_NORMALISING);
+  for (; count > 0; count--, branches += 4, decisions += 8) {
+    const word = v128.load32_splat(branches);
+    const nextA = evenLow(a, b, c, d, word, decisions),
+      nextC = oddLow(a, b, c, d, word, decisions),
+      nextB = evenHigh(a, b, c, d, word, decisions);
+    d = oddHigh(a, b, c, d, word, decisions);
+    a = nextA;
+    b = nextB;
+    c = nextC;
   }
-  v128.store(paths, a);
-  v128.store(paths, b, 16);
-  v128.store(paths, c, 32);
-  v128.store(paths, d, 48);
-}
-
-/** A rotation counts modulo 64, which leaves just the state's place. */
-function stateBefore(state: u32, decisions: usize): u32 {
-  const older = state >> 1;
-  return ((<u32>rotr<u64>(rotl<u64>(load<u64>(decisions), 5), older | (state << 5))) & 32) | older;
-}
-
-/** Writes the eight inputs that led to `state`, and returns the state before them. */
-function traceByte(decisions: usize, byte: i32, state: u32, output: usize): u32 {
-  const at = decisions + 64 * byte;
-  const threeBack = stateBefore(stateBefore(stateBefore(state, at + 56), at + 48), at + 40);
-  const sixBack = stateBefore(stateBefore(stateBefore(threeBack, at + 32), at + 24), at + 16);
-  store<u8>(output + byte, (sixBack << 6) | state);
-  return stateBefore(stateBefore(sixBack, at + 8), at);
-}
-
-/**
- * Follows the survivor that ends in `state` back over 8·`bytes` steps, and writes its inputs, the first bit highest.
- * Each step waits for the last, so the earlier half is traced at the same time, from a guess. That path soon merges
- * with the true one, which then has to be followed only so far.
- */
-export function traceBack(decisions: usize, bytes: i32, state: u32, output: usize): void {
-  const half = bytes >> 1;
-  if (bytes & 1) state = traceByte(decisions, bytes - 1, state, output);
-  for (let byte = half - 1, guess: u32 = 0; byte >= 0; byte--) {
-    state = traceByte(decisions, half + byte, state, output);
-    guess = traceByte(decisions, byte, guess, output);
-  }
-  for (let byte = half - 1; byte >= 0 && state != <u32>(load<u8>(output + byte) & 63); byte--)
-    state = traceByte(decisions, byte, state, output);
+  const least = smallestOf(a, b, c, d);
+  v128.store(paths, i8x16.sub(a, least));
+  v128.store(paths, i8x16.sub(b, least), 16);
+  v128.store(paths, i8x16.sub(c, least), 32);
+  v128.store(paths, i8x16.sub(d, least), 48);
 }
 
 function sumCosts(costs: v128): v128 {
