@@ -117,6 +117,57 @@ it.each([1.35, 1.953, 5.7])('filters between samples, at %d a symbol', (samplesP
   );
 });
 
+it.each([
+  [1.386, 0.35],
+  [1.5, 0.5],
+  [1.953, 0.5],
+  [2.2, 0.5],
+])(
+  'filters four symbols at once, at %d samples each, within a thousandth of the uncut pulse',
+  (samplesPerSymbol, rollOff) => {
+    const pulse = (time) => rootRaisedCosine(time / samplesPerSymbol, rollOff);
+    const plain = new PolyphaseFilter(workspace, pulse, (3 / rollOff) * samplesPerSymbol);
+    const filter = plain.forStep(samplesPerSymbol);
+    expect(filter).not.toBe(plain);
+    const [input, output] = [filled(allocateIntegers(workspace, COUNT), 32767), allocateFloats(workspace, 799)];
+    const step = 1.002 * samplesPerSymbol;
+    filter.run(input, 40.71, step, 1, output, 0, 799);
+    let [error, power] = [0, 0];
+    for (const rail of ['i', 'q'])
+      output[rail].forEach((value, n) => {
+        const centre = 40.71 + n * step + plain.delay;
+        const first = Math.floor(centre) - 40;
+        const uncut = input[rail]
+          .subarray(first, first + 80)
+          .reduce((sum, x, k) => sum + x * pulse(first + k - centre), 0);
+        error += (value - uncut) ** 2;
+        power += uncut ** 2;
+      });
+    expect(error / power).toBeLessThan(1e-3);
+  },
+);
+
+it('reads no sample for a symbol beyond those that it asks for', () => {
+  for (let step = 1.3; step < 2.4; step += 0.1) {
+    const plain = new PolyphaseFilter(workspace, () => 1, 8);
+    const filter = plain.forStep(step);
+    const [input, output] = [allocateIntegers(workspace, 64), allocateFloats(workspace, 32)];
+    for (let available = 20; available < 40; available++) {
+      input.i.fill(0).fill(1000, available);
+      const count = plain.outputsWithin(available, 0.99, step);
+      filter.run(input, 0.99, step, 1, output, 0, count);
+      expect(Math.max(...output.i.subarray(0, count))).toBe(0);
+    }
+  }
+});
+
+it.each([0, 1e-5, -0.008, 0.125, 0.251])('derotates 256 symbols by %d turns each', (frequency) => {
+  const [input, output] = [filled(allocateFloats(workspace, 256), 1), allocateIntegers(workspace, 256)];
+  workspace.kernels('carrier').derotate(input.iAt(0), input.qAt(0), 256, 0.3, frequency, output.iAt(0), output.qAt(0));
+  const expected = pairsOf(input).map(([x, y], n) => turned([1024 * x, 1024 * y], -0.3 - n * frequency));
+  expectNear(output, expected, 2);
+});
+
 it.each([2, 4])('pulls in and holds the carrier of %d-PSK', (order) => {
   const symbols = new PlanarQueue(allocateFloats(workspace, 4 * COUNT));
   const sent = pairsOf(symbols).map(() => turned([1, 0], random.below(order) / order + (order === 4 ? 1 / 8 : 0)));

@@ -7,9 +7,10 @@ import { SymbolMeter } from '../../measure/symbol-meter.js';
 
 /** The loop is closed once in this many symbols. */
 export const CLOCK_BLOCK_SYMBOLS = 512;
-/** Above this rate, a settled loop looks at one symbol in eight. */
+/** Above this rate, a settled loop looks at one symbol in eight, and takes up to so many blocks as one. */
 const SPARSE_SYMBOL_RATE = 2e6;
-const SPARSE_SYMBOLS = 64;
+const SPARSE_SHARE = 1 / 8;
+const MOST_SPARSE_BLOCKS = 8;
 const SETTLED_BLOCKS = 128;
 const LONGEST_MEMORY_BLOCKS = 512;
 const LEVEL_MEMORY_SYMBOLS = 4096;
@@ -26,6 +27,7 @@ export class ClockLoop {
   samplesPerSymbol: number;
 
   private readonly kernels: PolyphaseKernels;
+  private readonly symbolFilter: Pick<PolyphaseFilter, 'run'>;
   private readonly midpoints: Placed;
   private readonly sums: Float32Array;
   private readonly sumsAddress: Address;
@@ -43,15 +45,13 @@ export class ClockLoop {
     rollOff: number,
   ) {
     this.kernels = workspace.kernels('polyphase');
+    this.symbolFilter = filter.forStep(nominalSamplesPerSymbol);
     this.midpoints = allocateFloats(workspace, CLOCK_BLOCK_SYMBOLS);
     this.sums = workspace.allocate(Float32Array, 4);
     this.sumsAddress = addressOf(this.sums);
     this.slope = (8 * Math.sin((Math.PI * rollOff) / 2)) / (4 - rollOff ** 2);
     this.sparse = symbolRate > SPARSE_SYMBOL_RATE;
-    this.meter = new SymbolMeter(
-      rollOff,
-      ESN0_MEMORY_SECONDS * symbolRate * (this.sparse ? SPARSE_SYMBOLS / CLOCK_BLOCK_SYMBOLS : 1),
-    );
+    this.meter = new SymbolMeter(rollOff, ESN0_MEMORY_SECONDS * symbolRate * (this.sparse ? SPARSE_SHARE : 1));
     this.samplesPerSymbol = nominalSamplesPerSymbol;
   }
 
@@ -74,14 +74,13 @@ export class ClockLoop {
   /** Turns samples into symbols of unit power, in whole blocks unless `draining`. */
   run(samples: PlanarQueue<Int16Array>, symbols: PlanarQueue, draining: boolean): void {
     for (;;) {
-      const count = Math.min(
-        CLOCK_BLOCK_SYMBOLS,
-        this.filter.outputsWithin(samples.tail, this.position, this.samplesPerSymbol),
-      );
-      if (count === 0 || (count < CLOCK_BLOCK_SYMBOLS && !draining)) break;
-      this.filter.run(samples, this.position, this.samplesPerSymbol, this.gain, symbols, symbols.tail, count);
+      const available = this.filter.outputsWithin(samples.tail, this.position, this.samplesPerSymbol);
+      const blocks = Math.min(Math.floor(available / CLOCK_BLOCK_SYMBOLS), this.looksSparsely ? MOST_SPARSE_BLOCKS : 1);
+      const count = blocks === 0 && draining ? available : blocks * CLOCK_BLOCK_SYMBOLS;
+      if (count === 0) break;
+      this.symbolFilter.run(samples, this.position, this.samplesPerSymbol, this.gain, symbols, symbols.tail, count);
       const next = this.position + count * this.samplesPerSymbol;
-      this.position = count === CLOCK_BLOCK_SYMBOLS ? next + this.correct(samples, symbols) : next;
+      this.position = blocks > 0 ? next + this.correct(samples, symbols, count) : next;
       symbols.tail += count;
     }
     samples.head = Math.min(samples.tail, Math.floor(this.position));
@@ -89,11 +88,23 @@ export class ClockLoop {
     samples.compact();
   }
 
-  /** Measures the block just filtered, and returns the timing's correction in samples. */
-  protected correct(samples: PlanarQueue<Int16Array>, symbols: PlanarQueue): number {
+  private get looksSparsely(): boolean {
+    return this.sparse && this.memoryBlocks > SETTLED_BLOCKS;
+  }
+
+  /** Measures the `span` symbols just filtered, and returns the timing's correction in samples. */
+  protected correct(samples: PlanarQueue<Int16Array>, symbols: PlanarQueue, span: number): number {
     const { midpoints, sums, samplesPerSymbol } = this;
-    const count = this.sparse && this.memoryBlocks > SETTLED_BLOCKS ? SPARSE_SYMBOLS : CLOCK_BLOCK_SYMBOLS - 4;
-    this.filter.run(samples, this.position + samplesPerSymbol / 2, samplesPerSymbol, this.gain, midpoints, 0, count);
+    const count = this.looksSparsely ? span * SPARSE_SHARE : span - 4;
+    this.symbolFilter.run(
+      samples,
+      this.position + samplesPerSymbol / 2,
+      samplesPerSymbol,
+      this.gain,
+      midpoints,
+      0,
+      count,
+    );
     this.kernels.measureSymbols(
       symbols.iAt(symbols.tail),
       symbols.qAt(symbols.tail),
@@ -103,7 +114,7 @@ export class ClockLoop {
       this.sumsAddress,
     );
     this.meter.add(count, sums[1], sums[2], sums[3]);
-    return this.closeLoop(sums[0] / sums[1], sums[1] / count, count, CLOCK_BLOCK_SYMBOLS);
+    return this.closeLoop(sums[0] / sums[1], sums[1] / count, count, span);
   }
 
   /**
