@@ -5,7 +5,12 @@ import { promisify } from 'node:util';
 import { describeFileError, UsageError } from '../common/errors.js';
 
 /** Whole samples of every size, so that none has to be pieced together from two reads. */
-const FILE_READ_BYTES = 48 * 2 ** 15;
+const FILE_READ_BYTES = 48 * 2 ** 14;
+/**
+ * glibc starts a large buffer 16 bytes into a page, and AMD's Zen 3 copies several times slower to a place that lies
+ * less than 32 bytes further into its page than the source does. This moves it to the next cache line.
+ */
+const BUFFER_SHIFT_BYTES = 48;
 const NOTHING: Buffer = Buffer.alloc(0);
 
 /** A file, a pipe or a socket, read from front to back in bounded memory. */
@@ -67,7 +72,7 @@ export abstract class ByteReader {
 
 /** Reads into one buffer, which it lends. A regular file is read by position, so to skip or put back costs nothing. */
 export class FileReader extends ByteReader {
-  private readonly buffer = Buffer.allocUnsafe(FILE_READ_BYTES);
+  private readonly buffer = Buffer.allocUnsafe(BUFFER_SHIFT_BYTES + FILE_READ_BYTES).subarray(BUFFER_SHIFT_BYTES);
   private reading: Promise<unknown> | undefined;
   private closed = false;
 
