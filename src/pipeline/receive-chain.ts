@@ -49,6 +49,8 @@ export interface ChainReport extends SignalStatus {
 
 /** Blocks last about this long, within limits that keep calls cheap and the work in the first-level cache. */
 const BLOCK_SECONDS = 0.01;
+/** From this symbol rate on, the work that is done once a block counts for more than that cache. */
+const FAST = { symbolRate: 8e6, blockSamples: 2 ** 14 };
 const SNAPSHOT_SECONDS = 0.02;
 /** A cheap crystal's 100 ppm, and the Doppler shift of a low orbit. */
 const WIDEST_SEARCH_PPM = 125;
@@ -81,7 +83,10 @@ export class ReceiveChain {
   ) {
     const { format, sampleRate, symbolRate } = settings;
     const workspace = new Workspace();
-    const blockSamples = 256 * clamp(Math.round((sampleRate * BLOCK_SECONDS) / 256), 1, 32);
+    const blockSamples =
+      symbolRate >= FAST.symbolRate
+        ? FAST.blockSamples
+        : 256 * clamp(Math.round((sampleRate * BLOCK_SECONDS) / 256), 1, 32);
     const mode = modeNamed(settings.mode);
     this.meter = new InputMeter(workspace, { format, sampleRate, symbolRate, blockSamples });
     this.monitor = new SpectrumMonitor(workspace, format, sampleRate, blockSamples);

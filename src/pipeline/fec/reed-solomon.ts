@@ -3,7 +3,7 @@ import { countOnes } from './bits.js';
 import { GaloisField } from './galois-field.js';
 
 interface ReedSolomonKernels {
-  computeParity(data: Address, length: number, tables: Address, register: Address): void;
+  computeParity(data: Address, length: number, wide: boolean, tables: Address, register: Address): void;
   combineRows(
     coefficients: Address,
     count: number,
@@ -25,6 +25,7 @@ export interface ReedSolomonCode {
 }
 
 const REGISTER_BYTES = 32;
+const HALF_BYTES = REGISTER_BYTES / 2;
 const LONGEST_WORD = 256;
 const NO_ERASURES = new Uint8Array(0);
 
@@ -119,6 +120,7 @@ export class ReedSolomon {
     this.kernels.computeParity(
       addressOf(this.data),
       padding + dataBytes,
+      this.code.parityBytes > HALF_BYTES,
       addressOf(this.tables),
       addressOf(this.register),
     );
@@ -139,7 +141,10 @@ export class ReedSolomon {
       for (let k = n + 1; k > 0; k--) locator[k] ^= field.multiply(locator[k - 1], place);
     }
     for (let k = 0; k <= erased; k++) earlier[k] = locator[k];
-    let [length, earlierLength, lag, earlierDiscrepancy] = [erased, erased, 1, 1];
+    let length = erased;
+    let earlierLength = erased;
+    let lag = 1;
+    let earlierDiscrepancy = 1;
     for (let n = erased; n < parityBytes; n++, lag++) {
       let discrepancy = syndromes[n];
       for (let k = 1; k <= length; k++) discrepancy ^= field.multiply(locator[k], syndromes[n - k]);
@@ -210,7 +215,9 @@ export class ReedSolomon {
         const feedback = register[0];
         for (let k = 0; k < REGISTER_BYTES; k++)
           register[k] = register[k + 1] ^ field.multiply(feedback, generator[k + 1]);
-        tables.set(register.subarray(0, REGISTER_BYTES), (256 * byte + value) * REGISTER_BYTES);
+        const at = (256 * byte + value) * HALF_BYTES;
+        tables.set(register.subarray(0, HALF_BYTES), at);
+        tables.set(register.subarray(HALF_BYTES, REGISTER_BYTES), tables.length / 2 + at);
       }
     }
   }

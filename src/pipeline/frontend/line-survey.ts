@@ -70,7 +70,8 @@ export class LineSurvey {
     const last = Math.floor(highestTurns * size);
     for (let from = Math.ceil(lowestTurns * size); from <= last; from += surroundingBins >> 2) {
       const to = Math.min(last + 1, from + (surroundingBins >> 2));
-      let [sum, largest] = [0, 0];
+      let sum = 0;
+      let largest = 0;
       for (let bin = from; bin < to; bin++) {
         sum += spectrum.powerAt(bin);
         largest = Math.max(largest, spectrum.powerAt(bin));

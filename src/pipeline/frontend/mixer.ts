@@ -75,7 +75,9 @@ export class Mixer {
     const bias = this.format === 'cu8' ? -128 : 0;
     const word = (dc: number): number => clamp(Math.round(32768 * dc) + bias, -32768, 32767) & 0xffff;
     const dcPair = word(dcI) | (word(dcQ) << 16);
-    const [table, i, q] = [addressOf(this.table), output.iAt(output.tail), output.qAt(output.tail)];
+    const table = addressOf(this.table);
+    const i = output.iAt(output.tail);
+    const q = output.qAt(output.tail);
     if (this.format === 'cs16') this.kernels.mixWords(input, count, dcPair, table, this.index, i, q);
     else this.kernels.mixBytes(input, count, this.format === 'cu8' ? 0x80 : 0, dcPair, table, this.index, i, q);
     this.index = (this.index + count) % MIXER_STEPS;
@@ -85,8 +87,10 @@ export class Mixer {
   private build(): void {
     const { qGain, iLeak } = this.correction;
     const stepAngle = (2 * Math.PI * this.step) / MIXER_STEPS;
-    const [stepCos, stepSin] = [Math.cos(stepAngle), Math.sin(stepAngle)];
-    let [cos, sin] = [Q14 * Math.cos(2 * Math.PI * this.phaseTurns), Q14 * Math.sin(2 * Math.PI * this.phaseTurns)];
+    const stepCos = Math.cos(stepAngle);
+    const stepSin = Math.sin(stepAngle);
+    let cos = Q14 * Math.cos(2 * Math.PI * this.phaseTurns);
+    let sin = Q14 * Math.sin(2 * Math.PI * this.phaseTurns);
     for (let n = 0; n < MIXER_STEPS; n++) {
       const at = 16 * (n >> 2) + 2 * (n & 3);
       this.table[at] = Math.round(cos + sin * iLeak);

@@ -90,7 +90,8 @@ export class Notch {
     // The radio's DC is no tone, and is put back for the stage that takes it off.
     const { dcI, dcQ } = this.context.meter.correction;
     baseband.correct(samples, 0, block.count, { dcI, dcQ, qGain: 1, iLeak: 0 });
-    let [changed, newPower] = [false, 0];
+    let changed = false;
+    let newPower = 0;
     for (const tone of this.tones) {
       const before = tone.state;
       tone.process(samples, block.count);

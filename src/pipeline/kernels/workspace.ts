@@ -33,7 +33,8 @@ export class Workspace {
     if (!exports) {
       const module = compiled.get(name) ?? new WebAssembly.Module(readFileSync(builtFile(`kernels/${name}.wasm`)));
       compiled.set(name, module);
-      exports = new WebAssembly.Instance(module, { env: { memory: this.memory } }).exports;
+      // V8 keeps an instance's own exports in a dictionary, which it would search at every call.
+      exports = { ...new WebAssembly.Instance(module, { env: { memory: this.memory } }).exports };
       this.instances.set(name, exports);
     }
     return exports as T;

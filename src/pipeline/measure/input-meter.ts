@@ -149,7 +149,8 @@ export class InputMeter {
     if (Math.hypot(2 * shareOfI - 1, 2 * correlation) > LARGEST_IMBALANCE) return;
     this.shareOfI.add(shareOfI, weight);
     this.correlation.add(correlation, weight);
-    const [ii, iq] = [this.shareOfI.value, this.correlation.value];
+    const ii = this.shareOfI.value;
+    const iq = this.correlation.value;
     this.correction.qGain = Math.sqrt(ii / (1 - ii - (iq * iq) / ii));
     this.correction.iLeak = (-iq / ii) * this.correction.qGain;
   }

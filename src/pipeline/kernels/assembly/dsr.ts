@@ -194,6 +194,7 @@ export function unpackFrame(
 ): void {
   v128.store(report, i32x4.splat(0));
   store<i32>(report, (<i32>bitsAt(a, bit + HEADER_BITS - 1)) & 1, SERVICE_BIT);
+  // Unrolled, so that the masks are built once and the blocks' places are constants.
   for (let pair = 0; pair < 4; pair++) {
     unpackPair(pair < 2 ? a : b, bit + HEADER_BITS + (pair & 1) * PAIR_BITS, pair, tables, mostErrors, samples, report);
   }

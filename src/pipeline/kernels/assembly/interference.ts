@@ -24,15 +24,22 @@ const RF32 = 4;
 const LARGEST_SQUARE: f32 = 1e18;
 const OSCILLATOR_RUN = 512;
 
-function squaresOfBytes(bytes: v128): v128 {
-  const low = i16x8.extend_low_i8x16_s(bytes),
-    high = i16x8.extend_high_i8x16_s(bytes);
-  return f32x4.convert_i32x4_s(i32x4.add(i32x4.dot_i16x8_s(low, low), i32x4.dot_i16x8_s(high, high)));
+function squaresOf(words: v128): v128 {
+  return i32x4.dot_i16x8_s(words, words);
+}
+
+function squaresOfBytes(format: i32, at: usize): v128 {
+  if (format === CS8) return i32x4.add(squaresOf(v128.load8x8_s(at)), squaresOf(v128.load8x8_s(at, 8)));
+  const middle = i16x8.splat(128);
+  return i32x4.add(
+    squaresOf(i16x8.sub(v128.load8x8_u(at), middle)),
+    squaresOf(i16x8.sub(v128.load8x8_u(at, 8), middle)),
+  );
 }
 
 /** Two values of −32768 overflow to −2³¹, so the sign is dropped. */
 function squaresOfWords(at: usize): v128 {
-  return f32x4.abs(f32x4.convert_i32x4_s(i32x4.dot_i16x8_s(v128.load(at), v128.load(at))));
+  return f32x4.abs(f32x4.convert_i32x4_s(squaresOf(v128.load(at))));
 }
 
 function squaresOfFloats(at: usize): v128 {
@@ -43,12 +50,11 @@ function squaresOfFloats(at: usize): v128 {
 }
 
 /** Four parts of a cell's energy. `format` is a constant wherever this is inlined. */
-function partsOfCell(format: i32, input: usize, cell: i32): v128 {
-  if (format === CU8) return squaresOfBytes(v128.xor(v128.load(input + 16 * cell), i8x16.splat(-128)));
-  if (format === CS8) return squaresOfBytes(v128.load(input + 16 * cell));
-  if (format === CS16) return f32x4.add(squaresOfWords(input + 32 * cell), squaresOfWords(input + 32 * cell + 16));
-  if (format === CF32) return f32x4.add(squaresOfFloats(input + 64 * cell), squaresOfFloats(input + 64 * cell + 32));
-  return squaresOfFloats(input + 32 * cell);
+function partsOfCell(format: i32, at: usize): v128 {
+  if (format === CU8 || format === CS8) return f32x4.convert_i32x4_s(squaresOfBytes(format, at));
+  if (format === CS16) return f32x4.add(squaresOfWords(at), squaresOfWords(at + 16));
+  if (format === CF32) return f32x4.add(squaresOfFloats(at), squaresOfFloats(at + 32));
+  return squaresOfFloats(at);
 }
 
 function foldPair(a: v128, b: v128): v128 {
@@ -56,17 +62,22 @@ function foldPair(a: v128, b: v128): v128 {
 }
 
 function measure(format: i32, fullScale: f32, input: usize, cells: i32, energies: usize, summary: usize): void {
+  const cellBytes = format === CF32 ? 64 : format === CU8 || format === CS8 ? 16 : 32;
   const scale = f32x4.splat(1 / (fullScale * fullScale));
+  const end = energies + 4 * cells;
   let sum = f32x4.splat(0),
     most = sum;
-  for (let cell = 0; cell < cells; cell += 4) {
-    const ab = foldPair(partsOfCell(format, input, cell), partsOfCell(format, input, cell + 1));
-    const cd = foldPair(partsOfCell(format, input, cell + 2), partsOfCell(format, input, cell + 3));
-    const four = f32x4.mul(f32x4.add(lowHalves(ab, cd), highHalves(ab, cd)), scale);
-    v128.store(energies + 4 * cell, four);
-    sum = f32x4.add(sum, four);
-    most = f32x4.pmax(most, four);
-  }
+  if (cells > 0)
+    do {
+      const ab = foldPair(partsOfCell(format, input), partsOfCell(format, input + cellBytes));
+      const cd = foldPair(partsOfCell(format, input + 2 * cellBytes), partsOfCell(format, input + 3 * cellBytes));
+      const four = f32x4.mul(f32x4.add(lowHalves(ab, cd), highHalves(ab, cd)), scale);
+      v128.store(energies, four);
+      sum = f32x4.add(sum, four);
+      most = f32x4.pmax(most, four);
+      input += 4 * cellBytes;
+      energies += 16;
+    } while (energies < end);
   most = f32x4.pmax(most, highHalves(most, most));
   store<f32>(summary, sumOfFloats(sum));
   store<f32>(summary, max(f32x4.extract_lane(most, 0), f32x4.extract_lane(most, 1)), 4);

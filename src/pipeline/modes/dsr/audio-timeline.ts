@@ -91,7 +91,8 @@ export class AudioTimeline {
       const since = frame - this.lastGoodFrame[channel];
       const until = nextGood < this.frames ? nextGood - frame : Infinity;
       const span = Math.min(since + until, BRIDGE_FRAMES + 1);
-      const [weightBefore, weightAfter] = [Math.max(0, 1 - since / span), Math.max(0, 1 - until / span)];
+      const weightBefore = Math.max(0, 1 - since / span);
+      const weightAfter = Math.max(0, 1 - until / span);
       for (let side = 2 * channel; side <= 2 * channel + 1; side++) {
         const after = weightAfter > 0 ? samples[nextGood * MONO_CHANNELS + side] : 0;
         samples[frame * MONO_CHANNELS + side] = Math.round(lastGood[side] * weightBefore + after * weightAfter);

@@ -94,7 +94,8 @@ export class ProgrammeStreams {
       return;
     }
     const { kernels, peaks, batchPeaks, programmeBytes } = this;
-    const [from, to] = [addressOf(batch), addressOf(programmeBytes)];
+    const from = addressOf(batch);
+    const to = addressOf(programmeBytes);
     kernels.findPeaks(from, frames, addressOf(batchPeaks));
     batchPeaks.forEach((peak, channel) => (peaks[channel] = Math.max(peak, PEAK_DECAY * peaks[channel])));
     for (const { programme, sides, audio } of this.outlets) {

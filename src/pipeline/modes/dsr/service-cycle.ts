@@ -57,7 +57,8 @@ export class ServiceCycle implements SuperframeListener {
   /** How many bits must be wrong, at the least, if this is the cycle's order. */
   private misfitOf(cycle: Cycle): number {
     const types = cycle.slice(0, TYPE_SUPERFRAMES).filter((bytes) => bytes !== null);
-    let [misfit, anyInUse] = [0, false];
+    let misfit = 0;
+    let anyInUse = false;
     for (let channel = 0; channel < MONO_CHANNELS; channel++) {
       misfit += countOnes(cycle[TYPE_SUPERFRAMES]?.[channel] ?? 0);
       for (let bit = 0; bit < 8; bit++) {

@@ -80,16 +80,19 @@ export class InnerDecoder {
     output: Uint8Array,
   ): void {
     const { trellis } = this;
-    let [at, trellisSlots] = [frame * DATA_SYMBOLS, 0];
+    let at = frame * DATA_SYMBOLS;
+    let trellisSlots = 0;
     trellis.start(closingWord(frame) & STATE_MASK);
     for (const { scheme, slots } of mergeTrellisLayers(layers)) {
-      const [i, q] = [data.iAt(at), data.qAt(at)];
+      const i = data.iAt(at);
+      const q = data.qAt(at);
       if (scheme.modulation === 'tc8psk') this.advance8psk(i, q, (trellisSlots = slots) * SLOT_SYMBOLS, inverted);
       else if (scheme.modulation === 'bpsk') this.advanceBpsk(i, (slots * SLOT_SYMBOLS) / 2);
       else this.advanceQpsk(i, q, 8 * SLOT_BYTES * scheme.sentSlots * (slots / scheme.unitSlots), scheme, inverted);
       at += slots * SLOT_SYMBOLS;
     }
-    const [trellisSteps, dataSteps] = [trellisSlots * SLOT_SYMBOLS, trellis.steps];
+    const trellisSteps = trellisSlots * SLOT_SYMBOLS;
+    const dataSteps = trellis.steps;
     const tailSteps = 8 + (dataSteps % 8);
     this.advanceBpsk(addressOf(headers, (frame + 1) * HEADER_SYMBOLS), tailSteps);
     const decoded = trellis.traceBack((OPENING_WORD >> (16 - tailSteps)) & STATE_MASK);
@@ -101,7 +104,9 @@ export class InnerDecoder {
       addressOf(this.planes),
       addressOf(output),
     );
-    const [from, to, count] = [trellisSteps >> 3, trellisSlots * SLOT_BYTES, (dataSteps - trellisSteps) / 8];
+    const from = trellisSteps >> 3;
+    const to = trellisSlots * SLOT_BYTES;
+    const count = (dataSteps - trellisSteps) / 8;
     if (trellisSteps % 8 === 0) output.set(decoded.subarray(from, from + count), to);
     // An odd number of TC8PSK slots leaves the other layers half a byte in.
     else for (let n = 0; n < count; n++) output[to + n] = (decoded[from + n] << 4) | (decoded[from + n + 1] >> 4);

@@ -174,7 +174,8 @@ export class StreamRouter {
 
   private deliver({ stream, counters, slots }: Route, { bytes, errors }: Reading): void {
     const { output } = this;
-    const [packetsAddress, outputAddress] = [addressOf(bytes), addressOf(output)];
+    const packetsAddress = addressOf(bytes);
+    const outputAddress = addressOf(output);
     let length = 0;
     for (let frame = 0; frame < FRAMES; frame++) {
       for (const slot of slots) {

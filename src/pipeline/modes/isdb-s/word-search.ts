@@ -53,12 +53,14 @@ export class FourDemappers {
    */
   rotationOf(header: Planar<Int16Array>): number | null {
     if (!this.findsAt(header, W1_START, W1)) return null;
-    let [x, y] = [0, 0];
+    let x = 0;
+    let y = 0;
     for (let n = 0; n < WORD_SYMBOLS; n++) {
       x += W1_SIGNS[n] * header.i[W1_START + n];
       y += W1_SIGNS[n] * header.q[W1_START + n];
     }
-    let [rotation, longest] = [0, -Infinity];
+    let rotation = 0;
+    let longest = -Infinity;
     [this.at0, this.at45, this.at90, this.at135].forEach((bits, axis) => {
       const sense = senseOf(bits ^ W1, this.firstThresholds);
       const length = sense * (x * Math.cos((Math.PI * axis) / AXES) + y * Math.sin((Math.PI * axis) / AXES));
