@@ -1,6 +1,7 @@
 import { Type, type Static } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { UsageError } from '../common/errors.js';
+import { stampedRecord } from '../common/frame-record.js';
 import { Frame, HistoryPoint, ReceiverEvent, Stamp } from '../common/records.js';
 import { Group } from '../common/schema.js';
 import { ReceiverStatus, Simulation } from '../common/status.js';
@@ -90,7 +91,10 @@ export function receiverRoutes(app: FastifyInstance, receivers: Receivers): void
     app.get<ById & { Querystring: Static<typeof Paging> }>(
       `${one}/${journal}`,
       { schema },
-      ({ params: { id }, query }) => receiverNamed(receivers, id)[journal].recent(query.limit, query.after),
+      ({ params: { id }, query: { limit, after } }) => {
+        const { events, frames } = receiverNamed(receivers, id);
+        return journal === 'events' ? events.recent(limit, after) : frames.recent(limit, after).map(stampedRecord);
+      },
     );
   }
 

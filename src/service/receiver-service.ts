@@ -2,9 +2,9 @@ import { EventEmitter } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { UsageError } from '../common/errors.js';
-import { frameRecord } from '../common/frame-record.js';
+import { stampedRecord } from '../common/frame-record.js';
 import type { PictureFacts } from '../common/pictures.js';
-import type { Constellation, Frame, ReceiverEvent, Spectrum, Stamp } from '../common/records.js';
+import type { Constellation, DecodedFrame, Frame, ReceiverEvent, Spectrum, Stamp } from '../common/records.js';
 import type { ReceiverStatus, SatelliteStatus } from '../common/status.js';
 import { roundTo } from '../common/units.js';
 import type { ReceiverConfig } from '../config/schema.js';
@@ -56,7 +56,7 @@ function isIntermittent({ mode, satellite }: ReceiverConfig): boolean {
 /** One receiver as the rest of the program sees it: its status, its records, its outputs, and its controls. */
 export class ReceiverService {
   readonly events = new Journal<ReceiverEvent>(JOURNAL_ENTRIES);
-  readonly frames = new Journal<Frame>(JOURNAL_ENTRIES);
+  readonly frames = new Journal<DecodedFrame>(JOURNAL_ENTRIES);
   readonly history = new History();
   readonly feed: Feed;
   /** Null for a mode that gives no pictures. */
@@ -215,7 +215,8 @@ export class ReceiverService {
     for (const frame of frames) {
       this.payloadBytes += frame.bytes.length;
       for (const output of this.outputs) output.frame?.(frame);
-      this.publish('frames', this.frames.add(frameRecord(frame)));
+      const stamped = this.frames.add(frame);
+      if (this.emitter.listenerCount('frames') > 0) this.publish('frames', stampedRecord(stamped));
     }
     this.products?.push(frames, seconds);
     if (paused) void this.products?.flush();

@@ -4,7 +4,8 @@ import { SampleRing } from './ring.js';
 /** `drop`: a radio, which cannot wait. `wait`: a file or a pipe. `pace`: a file, played at its real speed. */
 export type FeedPolicy = 'drop' | 'wait' | 'pace';
 
-const SMALLEST_RING_BYTES = 4 * 2 ** 20;
+/** All that a ring holds may come back at once, and thousands of stored frames would hold up the main thread. */
+export const LEAST_RING_BYTES = { samples: 4 * 2 ** 20, stored: 2 ** 18 };
 /** A radio's ring rides out a pause of the receiver as long as this. */
 const RADIO_RING_SECONDS = 0.8;
 const PACE_SECONDS = 0.02;
@@ -29,9 +30,10 @@ export class RingFeeder {
     private readonly sampleBytes: number,
     private readonly sampleRate: number,
     private readonly stop: AbortSignal,
+    leastBytes = LEAST_RING_BYTES.samples,
   ) {
     this.ring = SampleRing.withCapacity(
-      Math.max(SMALLEST_RING_BYTES, policy === 'drop' ? RADIO_RING_SECONDS * sampleRate * sampleBytes : 0),
+      Math.max(leastBytes, policy === 'drop' ? RADIO_RING_SECONDS * sampleRate * sampleBytes : 0),
     );
     this.pieceBytes = Math.min(
       this.ring.largestRecordBytes,

@@ -7,7 +7,7 @@ import { printable } from '../../common/text.js';
 
 const THUMBNAIL_PIXELS = 400;
 /** Higher levels take several times as long, and gain little on noisy pictures. */
-const COMPRESSION_LEVEL = 2;
+const PNG_OPTIONS = { compressionLevel: 2, adaptiveFiltering: true };
 /** A file from the air may claim any size. */
 const MOST_CHART_PIXELS = 25e6;
 
@@ -30,7 +30,12 @@ async function imageOf({ width, height, colours, pixels }: Raster): Promise<Retu
 }
 
 export async function encodePng(raster: Raster): Promise<Buffer> {
-  return (await imageOf(raster)).png({ compressionLevel: COMPRESSION_LEVEL, adaptiveFiltering: true }).toBuffer();
+  return (await imageOf(raster)).png(PNG_OPTIONS).toBuffer();
+}
+
+/** Takes no memory for the whole PNG, which glibc would keep afterwards, for each of sharp's threads. */
+export async function writePng(raster: Raster, path: string): Promise<void> {
+  await (await imageOf(raster)).png(PNG_OPTIONS).toFile(path);
 }
 
 /** A JPEG, from a raster or from the path of a picture. */

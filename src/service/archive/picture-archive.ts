@@ -81,12 +81,13 @@ export class PictureArchive {
 
   async write(picture: EncodedPicture): Promise<string> {
     const path = await this.folder.writePicture(picture);
-    const { record, png, thumbnail } = picture;
+    const { record, thumbnail } = picture;
+    const png = await stat(this.pngPath({ path })).catch(() => ({ size: 0 }));
     const entry = {
       id: idOfPath(path),
       path,
       record,
-      bytes: png.length + (thumbnail?.length ?? 0),
+      bytes: png.size + (thumbnail?.length ?? 0),
       modifiedMs: Date.now(),
     };
     // One that is missing is made when it is asked for.
@@ -116,7 +117,7 @@ export class PictureArchive {
     return listed;
   }
 
-  pngPath({ path }: ArchivedPicture): string {
+  pngPath({ path }: Pick<ArchivedPicture, 'path'>): string {
     return join(this.root, `${path}.png`);
   }
 

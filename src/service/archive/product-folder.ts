@@ -1,6 +1,6 @@
 import { access, rm } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { writeFileAtomically } from '../../common/atomic-file.js';
+import { writeFileAtomically, type FileContent } from '../../common/atomic-file.js';
 import type { PictureFacts } from '../../common/pictures.js';
 import type { ExistingFiles } from '../outputs/file-writer.js';
 
@@ -16,7 +16,7 @@ export interface EncodedPicture {
   record: PictureRecord;
   /** Without an extension. */
   path: string;
-  png: Uint8Array;
+  png: FileContent;
   thumbnail: Uint8Array | null;
 }
 

@@ -1,9 +1,12 @@
 import type { Picture, ReceivedFile } from '../../common/pictures.js';
 import type { ReceiverEvent } from '../../common/records.js';
 import type { ProductSink } from '../../products/product.js';
-import type { ProductReply } from './protocol.js';
 
-type Gathered = Pick<ProductReply, 'pictures' | 'files' | 'events'>;
+interface Gathered {
+  pictures: Picture[];
+  files: ReceivedFile[];
+  events: ReceiverEvent[];
+}
 
 /** Gathers what a product stage gives. */
 export class ProductBatch implements ProductSink {

@@ -13,14 +13,14 @@ import { encodePng } from '../archive/image-codec.js';
 import type { ProductStore } from '../archive/product-folder.js';
 import { ProductBatch } from './product-batch.js';
 import { ProductWriter } from './product-writer.js';
-import type { ProductReply, ProductRequest } from './protocol.js';
+import type { Delivery, ProductReply, ProductRequest, ProductSetup } from './protocol.js';
 
 export interface ProductListener {
   event(event: Omit<ReceiverEvent, 'seconds'>): void;
   picture(id: string, facts: PictureFacts): void;
 }
 
-/** So few frames finish at most a picture or two, which are written before the next are read. */
+/** Copying more at once would hold up the main thread. */
 const FRAMES_A_REQUEST = 256;
 /** Five minutes of HRIT. Frames beyond these are dropped, since a radio cannot wait. */
 const MOST_WAITING_FRAMES = 16_384;
@@ -151,13 +151,20 @@ export class ProductHost {
 
   /** A thread that dies loses the pictures in its hands. The next request starts another. */
   private startThread(): Worker {
+    const writing = new Int32Array(new SharedArrayBuffer(4));
     const thread = new Worker(builtFile('service/products/worker.js'), {
-      workerData: this.config.mode,
+      workerData: { mode: this.config.mode, writing } satisfies ProductSetup,
       execArgv: [],
       resourceLimits: { maxYoungGenerationSizeMb: 6 },
     });
     let reason = 'it was terminated';
-    thread.on('message', (reply: ProductReply) => this.answer(reply));
+    thread.on('message', (message: ProductReply | Delivery) => {
+      if ('status' in message) return this.answer(message);
+      void this.write(message).then(() => {
+        Atomics.store(writing, 0, 0);
+        Atomics.notify(writing, 0);
+      });
+    });
     thread.on('error', (error) => (reason = messageOf(error)));
     thread.on('exit', () => {
       [this.thread, this.sentElements, this.arriving] = [null, null, null];
@@ -176,18 +183,15 @@ export class ProductHost {
     this.thread ??= this.startThread();
     this.thread.postMessage({ frames: [], seconds, flush: false, elements, ...request } satisfies ProductRequest);
     const reply = await new Promise<ProductReply | null>((resolve) => (this.answer = resolve));
-    if (reply) await this.take(reply);
+    if (!reply) return null;
+    [this.payload, this.arriving] = [reply.status, reply.arriving];
+    for (const event of reply.events) this.listener.event(event);
     return reply;
   }
 
-  private async take({ pictures, files, events, status, arriving }: ProductReply): Promise<void> {
-    [this.payload, this.arriving] = [status, arriving];
-    for (const event of events) this.listener.event(event);
-    // Each is let go as soon as it is written.
-    for (let picture; (picture = pictures.shift());) {
-      await this.writer.addPicture(picture);
-      release(picture.raster.pixels);
-    }
-    for (const file of files) await this.writer.addFile(file);
+  private async write(delivery: Delivery): Promise<void> {
+    if ('file' in delivery) return this.writer.addFile(delivery.file);
+    await this.writer.addPicture(delivery.picture);
+    release(delivery.picture.raster.pixels);
   }
 }

@@ -1,8 +1,9 @@
 import { extname } from 'node:path';
+import type { FileContent } from '../../common/atomic-file.js';
 import { describeFileError, messageOf } from '../../common/errors.js';
 import type { Picture, PictureFacts, ReceivedFile } from '../../common/pictures.js';
 import { roundTo } from '../../common/units.js';
-import { decodeRaster, encodePng, encodeThumbnail } from '../archive/image-codec.js';
+import { decodeRaster, encodePng, encodeThumbnail, writePng } from '../archive/image-codec.js';
 import { PICTURE_RECORD_VERSION, type ProductStore } from '../archive/product-folder.js';
 
 export interface WriterListener {
@@ -19,7 +20,7 @@ const ENTRY_BYTES = 2000;
 export class ProductWriter {
   readonly totals = { written: 0, filesWritten: 0, lost: 0 };
   error: string | null = null;
-  private readonly held: { bytes: number; write(): Promise<void> }[] = [];
+  private readonly held: { bytes: number; write(): Promise<unknown> }[] = [];
   private heldBytes = 0;
   private writing = Promise.resolve();
 
@@ -33,7 +34,6 @@ export class ProductWriter {
   async addPicture({ facts, path, raster }: Picture): Promise<void> {
     const { store, receiver } = this;
     try {
-      const png = await encodePng(raster);
       const thumbnail = store.keepsThumbnails ? await encodeThumbnail(raster) : null;
       const record = {
         version: PICTURE_RECORD_VERSION,
@@ -41,11 +41,15 @@ export class ProductWriter {
         receivedRatio: roundTo(facts.receivedRatio, 4),
         receiver,
       };
-      await this.hold(png.length, async () => {
+      const write = async (png: FileContent): Promise<boolean> => {
         const id = await store.writePicture({ record, path, png, thumbnail });
         this.totals.written++;
         this.listener.written(id, facts, path);
-      });
+        return true;
+      };
+      if (this.error === null && (await write((file) => writePng(raster, file)).catch(() => false))) return;
+      const png = await encodePng(raster);
+      await this.hold(png.length, () => write(png));
     } catch (error) {
       this.totals.lost++;
       this.listener.warn(`A picture could not be encoded: ${messageOf(error)}`);
@@ -69,7 +73,7 @@ export class ProductWriter {
     return (this.writing = this.writing.then(() => this.writeHeld()));
   }
 
-  private async hold(contentBytes: number, write: () => Promise<void>): Promise<void> {
+  private async hold(contentBytes: number, write: () => Promise<unknown>): Promise<void> {
     const bytes = contentBytes + ENTRY_BYTES;
     if (this.error !== null && this.heldBytes + bytes > MOST_HELD_BYTES) return void this.totals.lost++;
     this.held.push({ bytes, write });

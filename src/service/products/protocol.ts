@@ -4,7 +4,13 @@ import type { DecodedFrame, ReceiverEvent } from '../../common/records.js';
 import type { Preview } from '../../products/product.js';
 import type { Elements } from '../../sky/elements.js';
 
-/** Each gets one reply. */
+export interface ProductSetup {
+  mode: string;
+  /** Shared: 1 while a delivery is being written. */
+  writing: Int32Array;
+}
+
+/** Each gets one reply, behind any deliveries. */
 export interface ProductRequest {
   frames: Pick<DecodedFrame, 'seconds' | 'bytes'>[];
   /** The receiver's time behind those frames. */
@@ -17,9 +23,10 @@ export interface ProductRequest {
   elements?: readonly Elements[];
 }
 
+/** The thread waits until each is written, so that only one is ever in memory, however many end together. */
+export type Delivery = { picture: Picture } | { file: ReceivedFile };
+
 export interface ProductReply {
-  pictures: Picture[];
-  files: ReceivedFile[];
   events: ReceiverEvent[];
   status: object;
   arriving: PictureFacts | null;
