@@ -2,9 +2,11 @@
 // Arguments choose parts by their name.
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { resolveConfig } from '../src/config/resolve.js';
 import { CcsdsTransmitter } from '../src/pipeline/modes/ccsds/transmitter.js';
 import { Random } from '../src/pipeline/transmit/random.js';
 import { xritFrames } from '../src/products/xrit/frames.js';
+import { groupByRadio } from '../src/service/radios/sharing.js';
 import { createAir, serveAir } from '../test/support/air.js';
 import { optionsOf } from '../test/support/link.js';
 import { startDaemon } from './support/daemon.js';
@@ -15,7 +17,7 @@ const WARM_UP_SECONDS = 12;
 const MEASURED_SECONDS = 20;
 const LOOP_SECONDS = 8;
 const DISK_PIXELS = 5424;
-const HRIT = { mode: 'ccsds', sampleRate: 2.4e6, symbolRate: 927e3 };
+const HRIT = { mode: 'ccsds', sampleRate: 2.4e6, symbolRate: 927e3, frequency: 1694.1e6 };
 
 type Sender = Record<string, unknown> & { frequency: number };
 
@@ -28,20 +30,21 @@ function decodeCpu(path: string, signal: Signal): number {
   return (median(runs.map(({ cpuSeconds }) => cpuSeconds)) - startSeconds) / (source.samples / source.sampleRate!);
 }
 
-/** A server that plays a stretch of the air again and again, so that making it takes no CPU from the daemon. */
-function serveLoop(senders: Sender[], sampleRate: number): ReturnType<typeof serveAir> {
+/** A server that plays a stretch of the air again and again. It is made first, so that it comes at full rate at once. */
+async function serveLoop(senders: Sender[], sampleRate: number, receivers: object[]) {
+  const placed = (source: string) => receivers.map((receiver, n) => ({ id: `r${n}`, source, sampleRate, ...receiver }));
+  const [{ plan, configs }] = groupByRadio(resolveConfig({ receivers: placed('rtl-tcp://127.0.0.1:1234') }), {});
   const air = createAir(senders, sampleRate);
-  const steps: Buffer[] = [];
+  const steps = Array.from({ length: 100 * LOOP_SECONDS }, () => air.next(plan.tuningFor(configs).frequency));
   let next = 0;
-  return serveAir({ next: (tunedHz: number) => (steps[next++ % (100 * LOOP_SECONDS)] ??= air.next(tunedHz)) });
+  const radio = await serveAir({ next: () => steps[next++ % steps.length] });
+  return { close: radio.close, receivers: placed(radio.source) };
 }
 
 /** The whole daemon on one rtl_tcp connection, once it is warm. */
 async function live(senders: Sender[], sampleRate: number, receivers: object[]) {
-  const radio = await serveLoop(senders, sampleRate);
-  const daemon = await startDaemon(
-    receivers.map((receiver, n) => ({ id: `r${n}`, source: radio.source, sampleRate, ...receiver })),
-  );
+  const radio = await serveLoop(senders, sampleRate, receivers);
+  const daemon = await startDaemon(radio.receivers);
   const after = async (seconds: number) => {
     let statuses = await daemon.statuses();
     for (; statuses[0].source.samples < seconds * sampleRate; statuses = await daemon.statuses()) await sleep(2000);
@@ -122,11 +125,10 @@ const PARTS: Record<string, () => Promise<void> | void> = {
     const interleaved = Buffer.concat(
       Array.from({ length: longest }, (_, n) => disks.flatMap((frames) => frames[n] ?? [])).flat(),
     );
-    const radio = await serveLoop([{ ...HRIT, frequency: 1694.1e6, esn0Db: 3 }], HRIT.sampleRate);
-    const daemon = await startDaemon([
-      { id: 'disks', source: '-', format: 'vcdu', mode: 'hrit' },
-      { id: 'live', source: radio.source, frequency: 1694.1e6, ...HRIT },
-    ]);
+    const radio = await serveLoop([{ ...HRIT, esn0Db: 3 }], HRIT.sampleRate, [HRIT]);
+    const daemon = await startDaemon([{ id: 'disks', source: '-', format: 'vcdu', mode: 'hrit' }, ...radio.receivers]);
+    // The first request also loads this program's HTTP client.
+    await daemon.statuses();
     await sleep(1000 * WARM_UP_SECONDS);
     let [longestMs, firstMegabytes] = [0, 0];
     for (let round = 1; round <= 10; round++) {
@@ -162,9 +164,7 @@ const PARTS: Record<string, () => Promise<void> | void> = {
         esn0Db: 14,
       })),
     ];
-    const hrit = await live([{ ...HRIT, frequency: 1694.1e6, esn0Db: 3 }], HRIT.sampleRate, [
-      { ...HRIT, frequency: 1694.1e6 },
-    ]);
+    const hrit = await live([{ ...HRIT, esn0Db: 3 }], HRIT.sampleRate, [HRIT]);
     const [busy, empty] = [await live(senders, 1.024e6, station), await live([], 1.024e6, station)];
     checkTarget(
       'Meteor and three Orbcomm channels, at most three times HRIT',

@@ -62,8 +62,9 @@ function withoutPlace(error: unknown): never {
 }
 
 async function serve(source: string | undefined, flags: Flags, command: Command): Promise<void> {
-  // V8 would grow this thread's nursery by 30 MB, which a daemon that makes little garbage has no use for.
+  // V8 would grow the nursery by 30 MB, and each heap to four times what is live. The daemon has no use for that.
   setFlagsFromString('--semi-space-growth-factor=1');
+  setFlagsFromString('--heap-growing-percent=20');
   const stop = stopRequested();
   const { config, plugged } = await configFrom(source, flags, command);
   // The HTTP stack and the logger take a while to load, which the other commands are spared.

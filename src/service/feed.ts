@@ -10,7 +10,7 @@ import type { DopplerSteering } from './doppler-steering.js';
 import type { Plot, WorkerMessage } from './protocol.js';
 import type { Radio, Tap } from './radios/radio.js';
 import { checkSampleRate } from './radios/tuning-plan.js';
-import { LEAST_RING_BYTES, RingFeeder } from './ring-feeder.js';
+import { RingFeeder } from './ring-feeder.js';
 import { SignalState } from './signal-state.js';
 import { storedFormatOf } from './sources.js';
 import { Surveyor } from './survey/surveyor.js';
@@ -146,13 +146,13 @@ export class Feed implements Tap {
     if (!stored) checkSampleRate(config, sampleRate);
     const { kind } = radio.source;
     const feedPolicy = kind === 'radio' ? 'drop' : kind === 'recording' && radio.policy.daemon ? 'pace' : 'wait';
-    const ringBytes = LEAST_RING_BYTES[stored ? 'stored' : 'samples'];
-    this.feeder = new RingFeeder(feedPolicy, BYTES_PER_SAMPLE[format], sampleRate, radio.stopSignal, ringBytes);
+    const content = stored ? 'stored' : 'samples';
+    this.feeder = new RingFeeder(feedPolicy, BYTES_PER_SAMPLE[format], sampleRate, radio.stopSignal, content);
     this.place();
     const { mode, options, symbolRate } = config;
     const settings = { mode, options, format, sampleRate, symbolRate };
     if (!stored) this.surveyor = new Surveyor(settings, radio.policy);
-    this.worker = new WorkerHost({ settings, stored, placements: this.placements }, this.feeder.ring, {
+    this.worker = new WorkerHost({ settings, stored, placements: this.placements }, this.feeder.ring, radio.threads, {
       message: (message) => this.heard(message),
       died: (reason) => this.workerDied(reason),
     });

@@ -42,3 +42,7 @@ export interface WorkerMessage {
   /** In the last message only: what the input looked like, should nothing have been found in it. */
   finished?: { explanation: string };
 }
+
+/** A thread may run several receivers, each under a number. */
+export type ThreadCommand = { number: number } & ({ setup: WorkerSetup } | { command: WorkerCommand });
+export type ThreadMessage = { number: number } & (WorkerMessage | { fault: string });

@@ -5,9 +5,9 @@ import { SampleRing } from './ring.js';
 export type FeedPolicy = 'drop' | 'wait' | 'pace';
 
 /** All that a ring holds may come back at once, and thousands of stored frames would hold up the main thread. */
-export const LEAST_RING_BYTES = { samples: 4 * 2 ** 20, stored: 2 ** 18 };
-/** A radio's ring rides out a pause of the receiver as long as this. */
-const RADIO_RING_SECONDS = 0.8;
+const RING_BYTES = { stored: 2 ** 18, samples: 4 * 2 ** 20 };
+/** A radio's ring rides out a pause of the receiver: the long one, such as that of a cold start, if it fits the bytes. */
+const RADIO_RING = { leastSeconds: 0.8, longSeconds: 1.6, longBytes: 8 * 2 ** 20 };
 const PACE_SECONDS = 0.02;
 /** A paced source that has fallen further behind than this carries on from there, and does not hurry. */
 const LONGEST_CATCH_UP_MS = 500;
@@ -30,10 +30,12 @@ export class RingFeeder {
     private readonly sampleBytes: number,
     private readonly sampleRate: number,
     private readonly stop: AbortSignal,
-    leastBytes = LEAST_RING_BYTES.samples,
+    content: keyof typeof RING_BYTES = 'samples',
   ) {
+    const { leastSeconds, longSeconds, longBytes } = RADIO_RING;
+    const bytesPerSecond = policy === 'drop' ? sampleRate * sampleBytes : 0;
     this.ring = SampleRing.withCapacity(
-      Math.max(leastBytes, policy === 'drop' ? RADIO_RING_SECONDS * sampleRate * sampleBytes : 0),
+      Math.max(RING_BYTES[content], leastSeconds * bytesPerSecond, Math.min(longSeconds * bytesPerSecond, longBytes)),
     );
     this.pieceBytes = Math.min(
       this.ring.largestRecordBytes,

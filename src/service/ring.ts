@@ -78,7 +78,7 @@ export class SampleRing {
     this.wakeReader();
   }
 
-  wakeReader(): void {
+  private wakeReader(): void {
     Atomics.add(this.control, CHANGES, 1);
     Atomics.notify(this.control, CHANGES);
   }
@@ -110,10 +110,10 @@ export class SampleRing {
     return true;
   }
 
-  /** For the reader: blocks its thread until there is something to do, or the timeout. */
-  waitForWork(timeoutMs: number): void {
+  /** For the reader: resolves when there is something to do, or after the timeout. */
+  async waitForWork(timeoutMs: number): Promise<void> {
     const changes = Atomics.load(this.control, CHANGES);
-    if (this.usedBytes === 0 && !this.drained) Atomics.wait(this.control, CHANGES, changes, timeoutMs);
+    if (this.usedBytes === 0 && !this.drained) await Atomics.waitAsync(this.control, CHANGES, changes, timeoutMs).value;
   }
 
   private placeOf(position: number): number {

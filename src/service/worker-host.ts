@@ -1,14 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker } from 'node:worker_threads';
+import type { Worker } from 'node:worker_threads';
 import { messageOf } from '../common/errors.js';
-import { builtFile } from '../common/package-files.js';
-import type { Plot, WorkerCommand, WorkerMessage, WorkerSetup } from './protocol.js';
+import type { Plot, ThreadCommand, ThreadMessage, WorkerCommand, WorkerMessage, WorkerSetup } from './protocol.js';
+import type { ReceiverThreads, Seat } from './receiver-threads.js';
 import type { SampleRing } from './ring.js';
 
 const FIRST_DELAY_MS = 50;
 const LONGEST_DELAY_MS = 10_000;
-/** A receiver makes little garbage, and a small nursery keeps the daemon's memory flat. */
-const RESOURCE_LIMITS = { maxYoungGenerationSizeMb: 3 };
 
 export interface WorkerListener {
   message(message: WorkerMessage): void;
@@ -18,32 +16,36 @@ export interface WorkerListener {
 
 /** Runs a receiver in a thread, and starts it again if it dies. */
 export class WorkerHost {
-  /** Null between threads. */
-  thread: Worker | null = null;
   /** Resolves when the first thread can take samples, or has died. */
   readonly ready: Promise<void>;
   /** Resolves when the receiver has finished, or has died for good. */
   readonly done: Promise<void>;
   private readonly givenUp = new AbortController();
+  private seat: Seat | null = null;
   private markReady = (): void => undefined;
   private plots: Plot[] = [];
 
   constructor(
     private readonly setup: Omit<WorkerSetup, 'ring'>,
     private readonly ring: SampleRing,
+    private readonly threads: ReceiverThreads,
     private readonly listener: WorkerListener,
   ) {
     this.ready = new Promise((resolve) => (this.markReady = resolve));
     this.done = this.supervise();
   }
 
-  send(command: WorkerCommand): void {
-    if (command.type === 'watch') this.plots = command.plots;
-    this.thread?.postMessage(command);
-    this.ring.wakeReader();
+  /** Null between threads. */
+  get thread(): Worker | null {
+    return this.seat?.thread ?? null;
   }
 
-  /** Ends the thread without waiting for what it holds. */
+  send(command: WorkerCommand): void {
+    if (command.type === 'watch') this.plots = command.plots;
+    this.seat?.thread.postMessage({ number: this.seat.number, command } satisfies ThreadCommand);
+  }
+
+  /** Ends the thread without waiting for what it holds, and with it any other receiver of the radio that is in it. */
   async kill(): Promise<void> {
     this.givenUp.abort();
     await this.thread?.terminate();
@@ -53,8 +55,10 @@ export class WorkerHost {
     const { signal } = this.givenUp;
     for (let delayMs = FIRST_DELAY_MS; !signal.aborted; delayMs = Math.min(2 * delayMs, LONGEST_DELAY_MS)) {
       const startMs = performance.now();
-      const reason = await this.runThread();
-      this.thread = null;
+      const seat = (this.seat = this.threads.take(this.setup.settings.mode));
+      const reason = await this.runIn(seat);
+      this.seat = null;
+      await this.threads.leave(seat);
       this.markReady();
       if (reason === null || signal.aborted || !this.listener.died(reason)) return;
       if (performance.now() - startMs > LONGEST_DELAY_MS) delayMs = FIRST_DELAY_MS;
@@ -62,22 +66,26 @@ export class WorkerHost {
     }
   }
 
-  /** Resolves with why the thread died, or null if it finished its work. */
-  private runThread(): Promise<string | null> {
-    const workerData: WorkerSetup = { ...this.setup, ring: this.ring.memory };
-    const thread = (this.thread = new Worker(builtFile('service/worker.js'), {
-      workerData,
-      execArgv: [],
-      resourceLimits: RESOURCE_LIMITS,
-    }));
-    let reason: string | null = 'it was terminated';
+  /** Resolves with why the receiver died, or null if it finished its work. */
+  private runIn({ thread, number }: Seat): Promise<string | null> {
+    thread.postMessage({ number, setup: { ...this.setup, ring: this.ring.memory } } satisfies ThreadCommand);
     this.send({ type: 'watch', plots: this.plots });
-    thread.on('message', (message: WorkerMessage) => {
-      if (message.finished) reason = null;
-      this.listener.message(message);
-      this.markReady();
+    return new Promise((resolve) => {
+      let cause: unknown = 'it was terminated';
+      const end = (reason: string | null): void => {
+        thread.off('message', hear).off('error', note).off('exit', die);
+        resolve(reason && reason.replace(/\.$/, ''));
+      };
+      const note = (error: unknown): unknown => (cause = error);
+      const die = (): void => end(messageOf(cause));
+      const hear = (heard: ThreadMessage): void => {
+        if (heard.number !== number) return;
+        if ('fault' in heard) return end(heard.fault);
+        this.listener.message(heard);
+        this.markReady();
+        if (heard.finished) end(null);
+      };
+      thread.on('message', hear).on('exit', die).on('error', note);
     });
-    thread.on('error', (error) => (reason = messageOf(error).replace(/\.$/, '')));
-    return new Promise((resolve) => thread.on('exit', () => resolve(reason)));
   }
 }

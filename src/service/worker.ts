@@ -1,5 +1,7 @@
-// A receiver's thread: it reads the ring, runs the receiver, and posts what comes out.
-import { parentPort, receiveMessageOnPort, workerData, type MessagePort } from 'node:worker_threads';
+// A thread of receivers: for each it reads the ring, runs the receiver, and posts what comes out.
+import { setImmediate as yieldTurn } from 'node:timers/promises';
+import { parentPort } from 'node:worker_threads';
+import { messageOf } from '../common/errors.js';
 import { BYTES_PER_SAMPLE } from '../common/samples.js';
 import { roundTo } from '../common/units.js';
 import { Average } from '../pipeline/dsp/average.js';
@@ -7,7 +9,7 @@ import { ChainBank, type InputChain } from '../pipeline/chain-bank.js';
 import type { Placement } from '../pipeline/receive-chain.js';
 import { StoredChain } from '../pipeline/stored-chain.js';
 import { PayloadBatch } from './payload-batch.js';
-import type { Plot, WorkerCommand, WorkerMessage, WorkerSetup } from './protocol.js';
+import type { Plot, ThreadCommand, ThreadMessage, WorkerCommand, WorkerMessage, WorkerSetup } from './protocol.js';
 import { SampleRing, type SampleRecord } from './ring.js';
 
 const PAYLOAD_INTERVAL_MS = 40;
@@ -15,7 +17,8 @@ const REPORT_INTERVAL_MS = 100;
 const LARGEST_BATCH_BYTES = 1024 * 1024;
 const LOAD_MEMORY_SECONDS = 2;
 
-class ReceiverThread {
+class ReceiverLoop {
+  readonly commands: WorkerCommand[] = [];
   private readonly batch = new PayloadBatch();
   private readonly load = new Average(LOAD_MEMORY_SECONDS);
   private readonly receiver: InputChain;
@@ -29,7 +32,7 @@ class ReceiverThread {
   private finishing = false;
 
   constructor(
-    private readonly port: MessagePort,
+    private readonly number: number,
     private readonly setup: WorkerSetup,
   ) {
     const { settings, stored, placements } = setup;
@@ -39,12 +42,13 @@ class ReceiverThread {
     this.ring = new SampleRing(setup.ring);
   }
 
-  run(): void {
+  async run(): Promise<void> {
     const { ring, batch, receiver } = this;
     this.post(this.report());
     while (!ring.drained && !this.finishing) {
-      if (!ring.read((record) => this.receive(record))) ring.waitForWork(PAYLOAD_INTERVAL_MS);
-      for (let entry; (entry = receiveMessageOnPort(this.port));) this.obey(entry.message as WorkerCommand);
+      if (!ring.read((record) => this.receive(record))) await ring.waitForWork(PAYLOAD_INTERVAL_MS);
+      else await yieldTurn();
+      for (const command of this.commands.splice(0)) this.obey(command);
       const now = performance.now();
       if (this.changed && now - this.reportedMs >= REPORT_INTERVAL_MS) this.post({ ...this.report(), ...this.plot() });
       else if (batch.bytes >= LARGEST_BATCH_BYTES || (!batch.empty && now - this.postedMs >= PAYLOAD_INTERVAL_MS))
@@ -95,11 +99,28 @@ class ReceiverThread {
 
   private post(extra: Partial<WorkerMessage>): void {
     const { message, memory } = this.batch.take();
-    this.port.postMessage({ ...message, seconds: this.nextSample / this.setup.settings.sampleRate, ...extra }, [
-      memory,
-    ]);
+    const seconds = this.nextSample / this.setup.settings.sampleRate;
+    const posted: ThreadMessage = { number: this.number, ...message, seconds, ...extra };
+    parentPort?.postMessage(posted, [memory]);
     this.postedMs = performance.now();
   }
 }
 
-if (parentPort) new ReceiverThread(parentPort, workerData as WorkerSetup).run();
+const loops = new Map<number, ReceiverLoop>();
+
+/** What one receiver throws does not touch the others. */
+async function run(number: number, setup: WorkerSetup): Promise<void> {
+  try {
+    const loop = new ReceiverLoop(number, setup);
+    loops.set(number, loop);
+    await loop.run();
+  } catch (error) {
+    parentPort?.postMessage({ number, fault: messageOf(error) } satisfies ThreadMessage);
+  }
+  loops.delete(number);
+}
+
+parentPort?.on('message', (order: ThreadCommand) => {
+  if ('setup' in order) void run(order.number, order.setup);
+  else loops.get(order.number)?.commands.push(order.command);
+});

@@ -59,7 +59,8 @@ describe('status and records', () => {
   });
 
   it('pages through the frames', async () => {
-    for (const hex of ['aa', 'bb', 'cc']) api.receivers[0].frames.add({ seconds: 1, hex, extra: '<b>' });
+    for (const hex of ['aa', 'bb', 'cc'])
+      api.receivers[0].frames.add({ seconds: 1, bytes: Buffer.from(hex, 'hex'), fields: { extra: '<b>' } });
     expect(await get(`${MAIN}/frames?limit=2`)).toMatchObject([{ hex: 'bb', extra: '<b>' }, { hex: 'cc' }]);
     expect(await get(`${MAIN}/frames?after=0&limit=1`)).toMatchObject([{ hex: 'aa', sequence: 1 }]);
   });

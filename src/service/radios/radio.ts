@@ -3,6 +3,7 @@ import type { RadioStatus } from '../../common/radios.js';
 import type { ReceiverEvent } from '../../common/records.js';
 import { BYTES_PER_SAMPLE } from '../../common/samples.js';
 import type { Source, SourceInfo, Tuning } from '../../drivers/source.js';
+import { ReceiverThreads } from '../receiver-threads.js';
 import { SourceRunner } from './source-runner.js';
 import { WholeSamples } from './whole-samples.js';
 import { bandsOf } from './bands.js';
@@ -37,6 +38,7 @@ const UNSETTLED = { radioBytes: 256 * 1024, simulatorSeconds: 0.06 };
 export class Radio {
   readonly source: Source;
   readonly tuner: Tuner;
+  readonly threads: ReceiverThreads;
   /** Why it is away, while it is tried again. */
   fault: string | null = null;
   /** Why it has stopped for good. */
@@ -56,6 +58,7 @@ export class Radio {
     readonly policy: RunPolicy,
   ) {
     this.source = source;
+    this.threads = new ReceiverThreads(configs.length);
     this.tuner = new Tuner(plan, configs, this.taps, {
       info: () => this.runner.info,
       apply: (tuning, moves) => this.apply(tuning, moves),

@@ -142,7 +142,7 @@ describe('two receivers on one rtl_tcp connection', () => {
       expect(
         receiver.frames
           .recent(1000)
-          .map(({ hex }) => hex)
+          .map(({ bytes }) => Buffer.from(bytes).toString('hex'))
           .slice(0, sent.length),
       ).toEqual(sent);
       expect(statuses[n]).toMatchObject({
@@ -159,7 +159,7 @@ describe('two receivers on one rtl_tcp connection', () => {
     await eventually(() => stalled.status().worker.restarts === 1 && stalled.status().state === 'locked');
     // Nobody reads its ring any more, and the ring is full.
     await stalled.feed.worker.kill();
-    await stalled.feed.write(new Uint8Array(2 ** 23));
+    await stalled.feed.write(new Uint8Array(2 ** 24));
     const before = stalled.status().source.droppedSamples;
     await eventually(() => stalled.status().source.droppedSamples > before + 100e3);
     expect(other.status()).toMatchObject({ state: 'locked', sync: { losses: 0 }, source: { droppedSamples: 0 } });
