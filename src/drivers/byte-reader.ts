@@ -11,6 +11,7 @@ const FILE_READ_BYTES = 48 * 2 ** 14;
  * less than 32 bytes further into its page than the source does. This moves it to the next cache line.
  */
 const BUFFER_SHIFT_BYTES = 48;
+const readBytes = promisify(read);
 const NOTHING: Buffer = Buffer.alloc(0);
 
 /** A file, a pipe or a socket, read from front to back in bounded memory. */
@@ -85,7 +86,7 @@ export class FileReader extends ByteReader {
 
   /** Looks elsewhere in a regular file, without moving. */
   async readAt(position: number, count: number): Promise<Buffer> {
-    const { buffer, bytesRead } = await promisify(read)(this.descriptor, Buffer.alloc(count), 0, count, position);
+    const { buffer, bytesRead } = await readBytes(this.descriptor, Buffer.alloc(count), 0, count, position);
     return buffer.subarray(0, bytesRead);
   }
 
@@ -110,7 +111,7 @@ export class FileReader extends ByteReader {
   protected async fetch(wanted: number): Promise<Buffer> {
     if (this.closed) return NOTHING;
     const [count, position] = [Math.min(wanted, FILE_READ_BYTES), this.size === null ? null : this.position];
-    const { bytesRead } = await (this.reading = promisify(read)(this.descriptor, this.buffer, 0, count, position));
+    const { bytesRead } = await (this.reading = readBytes(this.descriptor, this.buffer, 0, count, position));
     return this.buffer.subarray(0, bytesRead);
   }
 }

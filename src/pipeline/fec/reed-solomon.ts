@@ -38,6 +38,8 @@ export class ReedSolomon {
   private readonly tables: Uint8Array;
   private readonly data: Uint8Array;
   private readonly register: Uint8Array;
+  /** Kept, since V8 is slow to give an array's address. */
+  private readonly at: Record<'data' | 'tables' | 'register', Address>;
   private readonly products: Uint8Array;
   /** Row n: what a one in parity byte n adds to each syndrome. */
   private readonly syndromeRows: Uint8Array;
@@ -79,6 +81,7 @@ export class ReedSolomon {
       bytes(REGISTER_BYTES + 1),
     ];
     this.tables = bytes(4 * 256 * REGISTER_BYTES);
+    this.at = { data: addressOf(this.data), tables: addressOf(this.tables), register: addressOf(this.register) };
     this.buildParityTables();
   }
 
@@ -117,13 +120,8 @@ export class ReedSolomon {
     const padding = -dataBytes & 3;
     this.data[0] = this.data[1] = this.data[2] = 0;
     this.data.set(word.length + padding > LONGEST_WORD ? word.subarray(0, dataBytes) : word, padding);
-    this.kernels.computeParity(
-      addressOf(this.data),
-      padding + dataBytes,
-      this.code.parityBytes > HALF_BYTES,
-      addressOf(this.tables),
-      addressOf(this.register),
-    );
+    const { data, tables, register } = this.at;
+    this.kernels.computeParity(data, padding + dataBytes, this.code.parityBytes > HALF_BYTES, tables, register);
     return dataBytes;
   }
 

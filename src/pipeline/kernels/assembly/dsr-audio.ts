@@ -33,3 +33,15 @@ export function extractChannels(first: usize, count: i32, sides: i32, out: usize
   for (const end = first + count * FRAME_BYTES; first < end; first += FRAME_BYTES, out += 2 * sides)
     store<u32>(out, load<u32>(first));
 }
+
+/** From 64 u16 to 16 u64: bit c of word n becomes bit n of word c. */
+export function transposeBits(words: usize, out: usize): void {
+  for (let quarter = 0; quarter < 4; quarter++) {
+    const first = v128.load(words + 32 * quarter),
+      second = v128.load(words + 32 * quarter, 16);
+    for (let bit = 0; bit < 16; bit++) {
+      const signs = i8x16.narrow_i16x8_s(i16x8.shl(first, 15 - bit), i16x8.shl(second, 15 - bit));
+      store<u16>(out + 8 * bit + 2 * quarter, i8x16.bitmask(signs));
+    }
+  }
+}

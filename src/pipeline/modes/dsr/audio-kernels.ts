@@ -2,6 +2,7 @@ import type { Address, Workspace } from '../../kernels/workspace.js';
 
 export interface AudioKernels {
   scaleFrame(samples: Address, gains: Address, out: Address): void;
+  transposeBits(words: Address, out: Address): void;
   findPeaks(frames: Address, count: number, peaks: Address): void;
   extractChannels(first: Address, count: number, sides: number, out: Address): void;
 }

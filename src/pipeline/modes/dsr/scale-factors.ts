@@ -1,6 +1,6 @@
 import { countOnes } from '../../fec/bits.js';
 import { addressOf, type Address, type Workspace } from '../../kernels/workspace.js';
-import { UNIT_GAIN } from './audio-kernels.js';
+import { audioKernels, UNIT_GAIN, type AudioKernels } from './audio-kernels.js';
 import {
   ALL_CHANNELS,
   GROUP_FRAMES,
@@ -48,13 +48,20 @@ interface GroupScales {
 export class ScaleFactors {
   /** The last 22 programme bits of each stereo channel. */
   readonly programmeData = new Uint32Array(STEREO_CHANNELS);
-  private readonly bits = new Uint16Array(GROUP_FRAMES);
+  private readonly kernels: AudioKernels;
+  /** A word for each frame, the last first, with a bit for each channel. */
+  private readonly bits: Uint16Array;
+  /** For each channel its 64 bits as two words, the lower first. The first frame's bit is the highest. */
+  private readonly words: Int32Array;
   /** For this group of frames, the next, and the one after. */
   private readonly groups: GroupScales[];
   private gathered = 0;
   private failedBefore = ALL_CHANNELS;
 
   constructor(workspace: Workspace) {
+    this.kernels = audioKernels(workspace);
+    this.bits = workspace.allocate(Uint16Array, GROUP_FRAMES);
+    this.words = workspace.allocate(Int32Array, 2 * STEREO_CHANNELS);
     this.groups = Array.from({ length: 3 }, () => {
       const gains = workspace.allocate(Int16Array, MONO_CHANNELS).fill(UNIT_GAIN);
       return { gains, gainsAddress: addressOf(gains), unknown: ALL_CHANNELS };
@@ -72,7 +79,7 @@ export class ScaleFactors {
       this.groups[2].unknown = ALL_CHANNELS;
       this.gathered = 0;
     }
-    this.bits[position] = informationBits;
+    this.bits[GROUP_FRAMES - 1 - position] = informationBits;
     if (++this.gathered !== GROUP_FRAMES || position !== GROUP_FRAMES - 1) return false;
     this.decode(this.groups[2], this.groups[1]);
     return true;
@@ -85,6 +92,7 @@ export class ScaleFactors {
   }
 
   private decode(group: GroupScales, before: GroupScales): void {
+    this.kernels.transposeBits(addressOf(this.bits), addressOf(this.words));
     let failed = 0;
     for (let channel = 0; channel < STEREO_CHANNELS; channel++) {
       const copy = (index: number): number => this.field(channel, index * SCALE_WORD_BITS, SCALE_WORD_BITS);
@@ -100,8 +108,10 @@ export class ScaleFactors {
   }
 
   private field(channel: number, start: number, width: number): number {
-    let value = 0;
-    for (let n = start; n < start + width; n++) value = (value << 1) | ((this.bits[n] >> channel) & 1);
-    return value;
+    const low = this.words[2 * channel];
+    const high = this.words[2 * channel + 1];
+    const shift = GROUP_FRAMES - start - width;
+    const bits = shift >= 32 ? high >>> (shift - 32) : (low >>> shift) | ((high << 1) << (31 - shift));
+    return bits & ((1 << width) - 1);
   }
 }

@@ -5,6 +5,9 @@ import type { SuperframeListener } from './service-sync.js';
 /** The misfit of earlier cycles fades by this, so that a jump in the cycle is followed. */
 const MISFIT_DECAY = 0.5;
 
+/** Each bit of a byte in a nibble of its own, so that one addition counts all eight. */
+const SPREAD_BITS = Int32Array.from({ length: 256 }, (_, byte) => parseInt(byte.toString(2), 16));
+
 /** A cycle's superframes in their proper order. Null for one that was not received. */
 export type Cycle = (Uint8Array | null)[];
 
@@ -61,9 +64,10 @@ export class ServiceCycle implements SuperframeListener {
     let anyInUse = false;
     for (let channel = 0; channel < MONO_CHANNELS; channel++) {
       misfit += countOnes(cycle[TYPE_SUPERFRAMES]?.[channel] ?? 0);
-      for (let bit = 0; bit < 8; bit++) {
-        let ones = 0;
-        for (const bytes of types) ones += (bytes[channel] >> bit) & 1;
+      let counts = 0;
+      for (const bytes of types) counts += SPREAD_BITS[bytes[channel]];
+      for (; counts !== 0; counts >>>= 4) {
+        const ones = counts & 15;
         misfit += Math.min(ones, types.length - ones);
         anyInUse ||= 2 * ones > types.length;
       }
