@@ -1,8 +1,6 @@
-import { clamp } from '../../../common/units.js';
 import { Average } from '../../dsp/average.js';
-import { SYMBOL_SCALE, type Oscillator } from '../../demod/tracking/carrier-loop.js';
+import type { Oscillator } from '../../demod/tracking/carrier-loop.js';
 import type { CarrierEstimate } from '../../demod/tracking/carrier-search.js';
-import { LoopBandwidth, type LoopGains } from '../../demod/tracking/loop-bandwidth.js';
 import { allocateIntegers, type Placed, type PlanarQueue } from '../../dsp/planar.js';
 import { addressOf, type Address } from '../../kernels/workspace.js';
 import type { ReceiverContext } from '../../mode.js';
@@ -19,6 +17,7 @@ import {
   W2_START,
   WORD_SYMBOLS,
 } from './format.js';
+import { LoopTuning, type Weights } from './loop-tuning.js';
 import type { IsdbOptions } from './options.js';
 import { PilotWatch } from './pilot-watch.js';
 
@@ -51,27 +50,6 @@ const GROUP_PILOTS = GROUP_BLOCKS * BLOCK_PILOTS;
 export const LONGEST_RUN = 256;
 const SECTORS = 8;
 const [W1_KIND, W2_KIND, PILOT_KIND] = [0, 1, 2];
-/** How many of a block's data symbols the loop looks at: on a clean signal, and under phase noise. */
-const [FEW_DECISIONS, ALL_DECISIONS] = [96, 200];
-/** Below this Es/N0, 9 dB, decisions on eight phases tell next to nothing. */
-const LEAST_DECIDING_SNR = 8;
-/** On a clean signal the loop is as wide as keeps its jitter at (1.1°)², within these limits in symbol rates. */
-const JITTER_VARIANCE = 3.7e-4;
-const [NARROWEST, WIDEST] = [4e-5, 4e-4];
-/** Here nearly all of a block's error is corrected at once. */
-const WIDEST_UNDER_PHASE_NOISE = 3.6e-3;
-/** A loop that has widened by this much has met phase noise, and more work on each block is worth its cost. */
-const PHASE_NOISE_WIDENING = 1.5;
-/** A loop on the pilots alone corrects this share of each block's error, which suits phase noise that causes slips. */
-const PILOT_PHASE_GAIN = 0.6;
-
-/** What turns the sums of the pilots' and the decisions' errors into turns, and those into corrections. */
-interface Weights extends LoopGains {
-  pilot: number;
-  data: number;
-  decisions: number;
-}
-
 /**
  * Tracks the carrier on the pilots and the sync words, and on the data where the C/N allows. The loop locks at any of
  * eight phases; the absolute-phase detectors say which, and that rotation is taken off as well. While they have no
@@ -88,24 +66,20 @@ export class CarrierTracker {
   /** Known symbols with their signs taken off: all at 0° when the phase is right. */
   private readonly known: Placed<Int16Array>;
   private readonly inSector = new Average(24);
-  private readonly bandwidth: LoopBandwidth;
+  private readonly tuning: LoopTuning;
   private readonly watch = new PilotWatch(GROUP_BLOCKS);
   private lastSector = 0;
-  private signalShare = 1;
-  private cleanBandwidth = WIDEST;
-  private weights: Weights = { pilot: 0, data: 0, decisions: 0, phaseGain: 0, frequencyGain: 0 };
-  private headerShare = 0;
 
   constructor(
-    private readonly context: ReceiverContext,
-    private readonly options: IsdbOptions,
+    context: ReceiverContext,
+    options: IsdbOptions,
     private readonly symbols: PlanarQueue,
     private readonly oscillator: Oscillator,
   ) {
     const { workspace, sink } = context;
     this.kernels = workspace.kernels('isdb-s-carrier');
     this.phase = new AbsolutePhase(SECTORS, options.absolutePhase, sink);
-    this.bandwidth = new LoopBandwidth(workspace);
+    this.tuning = new LoopTuning(context, options.carrier.bandwidthHz);
     this.run = allocateIntegers(workspace, GROUP_BLOCKS * BLOCK_SYMBOLS);
     this.known = allocateIntegers(workspace, GROUP_PILOTS);
     this.pilotSigns = workspace.allocate(Int16Array, PILOT_BITS.length);
@@ -123,14 +97,12 @@ export class CarrierTracker {
    */
   start({ phaseTurns, turnsPerSymbol }: CarrierEstimate, signalShare: number): void {
     const { head } = this.symbols;
-    this.signalShare = signalShare;
-    this.bandwidth.clear();
-    this.weigh();
+    this.tuning.start(signalShare);
     this.oscillator.set({ phaseTurns, turnsPerSymbol });
     this.skip(HEADER_SYMBOLS);
     for (let group = 0; group < BLOCKS / GROUP_BLOCKS; group++) {
-      this.trackGroup(group, 0, this.weights, this.run, 0);
-      this.adapt();
+      this.trackGroup(group, 0, this.tuning.weights, this.run, 0);
+      this.tuning.adapt();
     }
     this.watch.clear();
     this.symbols.head = head;
@@ -165,14 +137,13 @@ export class CarrierTracker {
 
   /** Leaves the header in `run`, at its absolute phase. Returns whether it has W2, which opens a superframe. */
   takeHeader(seconds: number, signalShare: number): boolean {
-    this.signalShare = signalShare;
-    this.weigh();
+    this.tuning.follow(signalShare);
     this.peek(0, HEADER_SYMBOLS);
     const firstTurns = this.strip(W1_START, W1_SIGNS, 1);
-    this.observe(WORD_SYMBOLS, 0, seconds, W1_KIND);
+    this.observe(WORD_SYMBOLS, firstTurns, 0, seconds, W1_KIND);
     const opensSuperframe = Math.cos(2 * Math.PI * (this.strip(W2_START, W2_SIGNS, 1) - firstTurns)) > 0;
     const secondTurns = this.strip(W2_START, W2_SIGNS, opensSuperframe ? 1 : -1);
-    this.observe(WORD_SYMBOLS, 0, seconds, W2_KIND);
+    this.observe(WORD_SYMBOLS, secondTurns, 0, seconds, W2_KIND);
 
     const rotation = this.sector / SECTORS;
     this.peek(0, HEADER_SYMBOLS, rotation);
@@ -182,14 +153,16 @@ export class CarrierTracker {
         (Math.sin(2 * Math.PI * (firstTurns - rotation)) + Math.sin(2 * Math.PI * (secondTurns - rotation))) /
         (4 * Math.PI);
       const { phaseTurns, turnsPerSymbol } = this.oscillator;
-      this.oscillator.set({ phaseTurns: phaseTurns + this.headerShare * errorTurns, turnsPerSymbol });
+      this.oscillator.set({ phaseTurns: phaseTurns + this.tuning.headerShare * errorTurns, turnsPerSymbol });
     }
     return opensSuperframe;
   }
 
   /** Takes a frame's group of blocks, and writes its data from `at` on. */
   takeGroup(group: number, output: Placed<Int16Array>, at: number, seconds: number): void {
-    const { sector, symbols, oscillator, watch, weights, noisyPhase } = this;
+    const { sector, symbols, oscillator, watch, tuning } = this;
+    const { weights, noisyPhase } = tuning;
+    watch.snr = tuning.snr;
     const turns = sector / SECTORS;
     const moved = watch.findStep(symbols, group, oscillator.turnsPerSymbol);
     if (moved) {
@@ -201,15 +174,17 @@ export class CarrierTracker {
     // Under phase noise, though, pilots in the next sector are what the loop must follow.
     const byPilots = this.lastSector === sector || noisyPhase || moved !== null;
     this.trackGroup(group, turns, byPilots ? weights : { ...weights, pilot: 0 }, output, at);
-    const astray = this.adaptive && watch.observe(this.angleOfKnown(GROUP_PILOTS), before.turnsPerSymbol);
+    let errorTurns = this.angleOfKnown(GROUP_PILOTS);
+    const astray = tuning.adaptive && watch.observe(errorTurns, before.turnsPerSymbol);
     if (astray && noisyPhase) {
       // The decisions have slipped to the next eighth, and would hold the loop there. The pilots have no such trap.
       symbols.head -= GROUP_BLOCKS * BLOCK_SYMBOLS;
       oscillator.set(before);
-      this.trackGroup(group, turns, this.pilotsAlone(), output, at);
+      this.trackGroup(group, turns, tuning.pilotsAlone(), output, at);
+      errorTurns = this.angleOfKnown(GROUP_PILOTS);
     }
-    this.adapt();
-    const wrongBits = this.observe(GROUP_PILOTS, sector / SECTORS, seconds, PILOT_KIND);
+    this.tuning.adapt();
+    const wrongBits = this.observe(GROUP_PILOTS, errorTurns, turns, seconds, PILOT_KIND);
     this.inSector.add(Number(this.lastSector === sector && wrongBits < GROUP_PILOTS / 3));
   }
 
@@ -225,8 +200,8 @@ export class CarrierTracker {
       weights.pilot,
       weights.data,
       weights.decisions,
-      this.noisyPhase,
-      this.bandwidth.statisticsAddress,
+      this.tuning.noisyPhase,
+      this.tuning.bandwidth.statisticsAddress,
       weights.phaseGain,
       weights.frequencyGain,
       output.iAt(at),
@@ -237,25 +212,8 @@ export class CarrierTracker {
     symbols.head += GROUP_BLOCKS * BLOCK_SYMBOLS;
   }
 
-  private adapt(): void {
-    if (this.adaptive && this.bandwidth.adapt(WIDEST_UNDER_PHASE_NOISE / this.cleanBandwidth)) this.weigh();
-  }
-
-  private pilotsAlone(): Weights {
-    const pilot = 1 / (2 * Math.PI * BLOCK_PILOTS * SYMBOL_SCALE * Math.sqrt(clamp(this.signalShare, 0.3, 1)));
-    return { pilot, data: 0, decisions: 0, phaseGain: PILOT_PHASE_GAIN, frequencyGain: 0 };
-  }
-
-  private get adaptive(): boolean {
-    return this.options.carrier.bandwidthHz === undefined;
-  }
-
   private get sector(): number {
     return this.phase.sector ?? this.wordRotation;
-  }
-
-  private get noisyPhase(): boolean {
-    return this.bandwidth.widening > PHASE_NOISE_WIDENING;
   }
 
   /** Puts a word of `run` into `known`, and returns its angle in turns. */
@@ -278,10 +236,9 @@ export class CarrierTracker {
     return Math.atan2(sumQ, sumI) / (2 * Math.PI);
   }
 
-  /** Shows the word in `known` to the detectors, and returns its wrong bits. */
-  private observe(count: number, rotationTurns: number, seconds: number, kind: number): number {
+  /** Shows the word in `known`, which lies at `turns`, to the detectors, and returns its wrong bits. */
+  private observe(count: number, turns: number, rotationTurns: number, seconds: number, kind: number): number {
     const { i, q } = this.known;
-    const turns = this.angleOfKnown(count);
     const axis = (2 * Math.PI * this.phase.sectorOf(turns)) / SECTORS;
     const [cos, sin] = [Math.cos(axis), Math.sin(axis)];
     let wrongBits = 0;
@@ -289,29 +246,5 @@ export class CarrierTracker {
     this.lastSector = this.phase.sectorOf(turns + rotationTurns);
     this.phase.observeAngle(turns + rotationTurns, wrongBits, seconds, kind);
     return wrongBits;
-  }
-
-  /** Weighs pilots and decisions by what each tells of the phase (its inverse variance), and sets the bandwidth. */
-  private weigh(): void {
-    const share = clamp(this.signalShare, 0.3, 0.999);
-    const snr = share / (1 - share);
-    // Each symbol that noise carries over a boundary, 22.5° away, pulls the wrong way.
-    const densityAtBoundary =
-      Math.sqrt(snr / Math.PI) * Math.cos(Math.PI / 8) * Math.exp(-snr * Math.sin(Math.PI / 8) ** 2);
-    const slope = snr < LEAST_DECIDING_SNR ? 0 : 1 - (Math.PI / 2) * densityAtBoundary;
-    const informationOf = (decisions: number): number => 2 * snr * (BLOCK_PILOTS + decisions * slope ** 2);
-    const { bandwidthHz } = this.options.carrier;
-    this.cleanBandwidth =
-      bandwidthHz === undefined
-        ? clamp((JITTER_VARIANCE * informationOf(FEW_DECISIONS)) / (2 * BLOCK_SYMBOLS), NARROWEST, WIDEST)
-        : bandwidthHz / this.context.symbolRate;
-    const gains = this.bandwidth.gains(this.cleanBandwidth, BLOCK_SYMBOLS);
-    const decisions = this.noisyPhase ? ALL_DECISIONS : FEW_DECISIONS;
-    const information = informationOf(decisions);
-    const pilot = (2 * snr) / information / (2 * Math.PI * SYMBOL_SCALE * Math.sqrt(share));
-    const headerGain = (gains.phaseGain * 2 * snr * 2 * WORD_SYMBOLS) / information;
-    this.weights = { pilot, data: pilot * slope, decisions, ...gains };
-    this.headerShare = headerGain / (1 + headerGain);
-    this.watch.snr = snr;
   }
 }

@@ -9,9 +9,6 @@ import {
   FRAME_SYMBOLS,
   HEADER_SYMBOLS,
   PILOT_BITS,
-  W1_SIGNS,
-  W1_START,
-  WORD_SYMBOLS,
 } from './format.js';
 
 /** The pilots' line over the noise. A true frame gives about 380 at 0 dB; a false one reaches this once in 10¹⁴. */
@@ -46,48 +43,30 @@ export class PilotSearch {
     const line = fourier.peak();
     if (!(line.power > DETECTION_RATIO * noisePower)) return null;
 
-    // Pilots cannot tell frequencies a whole turn a block apart. The headers, which have no gaps, can.
-    const pilotTurns = phaseOfLine(fourier.input, BLOCKS, line.turns);
+    // Pilots cannot tell frequencies a whole turn a block apart. The headers, which have no gaps, can. Under phase
+    // noise each lies at a phase of its own, far from the frame's mean that the pilots give.
     const candidates = Array.from({ length: 2 * ALIASES + 1 }, (_, n) => {
       const extraTurns = (line.turns + n - ALIASES) / BLOCK_SYMBOLS;
-      const carrier = {
-        phaseTurns: pilotTurns - extraTurns * FIRST_PILOTS_MIDDLE,
-        turnsPerSymbol: roughTurns + extraTurns,
-      };
-      return {
-        carrier,
-        fit: headerFit(symbols, start, 0, carrier) + headerFit(symbols, start, FRAME_SYMBOLS, carrier),
-      };
+      const headers = [start, start + FRAME_SYMBOLS].map((at) => squaredLine(symbols, at, roughTurns + extraTurns));
+      return { extraTurns, power: headers[0].power + headers[1].power, doubledTurns: headers[0].turns };
     });
-    const { carrier } = candidates.reduce((best, candidate) => (candidate.fit > best.fit ? candidate : best));
-    // The pilots give the frame's mean phase, and under phase noise its start lies elsewhere.
-    return { ...carrier, phaseTurns: carrier.phaseTurns + headerLeadTurns(symbols, start, carrier) };
+    const { extraTurns, doubledTurns } = candidates.reduce((best, other) => (other.power > best.power ? other : best));
+    const meanTurns = phaseOfLine(fourier.input, BLOCKS, line.turns) - extraTurns * FIRST_PILOTS_MIDDLE;
+    const doubledLead = doubledTurns - 2 * meanTurns;
+    return {
+      phaseTurns: meanTurns + (doubledLead - Math.round(doubledLead)) / 2,
+      turnsPerSymbol: roughTurns + extraTurns,
+    };
   }
 }
 
-/** By how much the first header's axis leads this carrier, from its square. */
-function headerLeadTurns({ i, q }: Planar, start: number, { phaseTurns, turnsPerSymbol }: CarrierEstimate): number {
-  const squares = new Float64Array(2 * HEADER_SYMBOLS);
+/** The line that a carrier of this frequency leaves in the square of a header, which is BPSK. */
+function squaredLine({ i, q }: Planar, start: number, turnsPerSymbol: number): { power: number; turns: number } {
+  let [real, imaginary] = [0, 0];
   for (let n = 0; n < HEADER_SYMBOLS; n++) {
-    squares[2 * n] = i[start + n] ** 2 - q[start + n] ** 2;
-    squares[2 * n + 1] = 2 * i[start + n] * q[start + n];
+    const [x, y, angle] = [i[start + n], q[start + n], 4 * Math.PI * turnsPerSymbol * n];
+    real += (x * x - y * y) * Math.cos(angle) + 2 * x * y * Math.sin(angle);
+    imaginary += 2 * x * y * Math.cos(angle) - (x * x - y * y) * Math.sin(angle);
   }
-  const doubled = phaseOfLine(squares, HEADER_SYMBOLS, 2 * turnsPerSymbol) - 2 * phaseTurns;
-  return (doubled - Math.round(doubled)) / 2;
-}
-
-/** How well a header lies along the BPSK axis under this carrier. */
-function headerFit(
-  { i, q }: Planar,
-  start: number,
-  first: number,
-  { phaseTurns, turnsPerSymbol }: CarrierEstimate,
-): number {
-  let fit = 0;
-  for (let n = 0; n < HEADER_SYMBOLS; n++) {
-    const angle = 2 * Math.PI * (phaseTurns + turnsPerSymbol * (first + n));
-    const along = i[start + first + n] * Math.cos(angle) + q[start + first + n] * Math.sin(angle);
-    fit += n >= W1_START && n < W1_START + WORD_SYMBOLS ? along * W1_SIGNS[n - W1_START] : Math.abs(along);
-  }
-  return fit;
+  return { power: real ** 2 + imaginary ** 2, turns: Math.atan2(imaginary, real) / (2 * Math.PI) };
 }

@@ -3,7 +3,7 @@ import { StepSearch } from '../../../../src/pipeline/demod/tracking/step-search.
 import { allocateIntegers } from '../../../../src/pipeline/dsp/planar.js';
 import { Workspace } from '../../../../src/pipeline/kernels/workspace.js';
 import { Random } from '../../../../src/pipeline/transmit/random.js';
-import { deliveryAtSite, SITE_LINKS } from '../../../support/site.js';
+import { deliveryAtSite, receiveAtSite, SITE_LINKS } from '../../../support/site.js';
 
 const LRPT = { ...SITE_LINKS.lrpt, seconds: 1.5, esn0Db: 3 };
 const LRPT_QPSK = { ...LRPT, options: { transmit: { modulation: 'qpsk' } } };
@@ -53,4 +53,12 @@ describe('steps of frequency', () => {
 it('keeps ISDB-S from slipping under phase noise that its decisions cannot follow', () => {
   const channel = { esn0Db: 10.3, phaseNoise: { dbcPerHz: -76.5, atHz: 10e3 } };
   expect(deliveryAtSite(ISDB, channel).delivered).toBeGreaterThan(0.9);
+});
+
+it('finds the carrier of ISDB-S, and not an alias of its pilots, wherever phase noise has taken the headers', () => {
+  const channel = { esn0Db: 10.3, phaseNoise: { dbcPerHz: -76.5, atHz: 10e3 } };
+  for (let seed = 1; seed <= 12; seed++) {
+    const { sync } = receiveAtSite({ ...ISDB, seconds: 0.09, seed, channel }).status;
+    expect(sync).toMatchObject({ state: 'locked', losses: 0 });
+  }
 });
