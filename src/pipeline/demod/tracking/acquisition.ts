@@ -158,7 +158,8 @@ export class Acquisition {
     return place;
   }
 
-  private find(held: SampleBlock, { centreHz, reachHz }: SearchPlace): FoundSignal | null {
+  private find(held: SampleBlock, place: SearchPlace): FoundSignal | null {
+    const { centreHz, reachHz } = place;
     const expectedStep = Math.round(((centreHz - this.frontEnd.centreHz) / this.frontEnd.sampleRate) * MIXER_STEPS);
     this.mixAt(expectedStep);
     const { centreTurns, tilt } = this.spectrumSearch.find(this.samples, reachHz / this.frontEnd.sampleRate);
@@ -169,6 +170,10 @@ export class Acquisition {
       const turns = centreTurns + (away * this.context.symbolRate) / this.frontEnd.sampleRate;
       found ??= this.tryAround(expectedStep + Math.round(turns * MIXER_STEPS), held);
     }
+    // On the skirt of OQPSK, the search finds aliases, and those take many tries' time to show.
+    const atEdge = Math.abs(centreTurns) * this.frontEnd.sampleRate >= reachHz;
+    const onSkirt = atEdge && this.plan.hasCandidateBeyond(place, Math.sign(centreTurns));
+    if (onSkirt && found && this.stages[found.waveformIndex].waveform.staggered) found = null;
     // Noise fakes a clock now and then, so one alone is believed only if it comes twice running.
     this.seen = { clock: found !== null || (this.sawClock && sawClockBefore), carrier: found !== null };
     return found;

@@ -72,6 +72,15 @@ export class SearchPlan {
     return this.candidatesHz.some((hertz) => Math.abs(hertz - centreHz) < SAME_CANDIDATE * this.symbolRate);
   }
 
+  /** Whether a candidate lies past one edge of a place, and reaches into it. `side` is 1 for the upper edge, or −1. */
+  hasCandidateBeyond({ centreHz, reachHz }: SearchPlace, side: number): boolean {
+    const distancesHz = this.candidatesHz.map((hertz) => side * (hertz - centreHz));
+    return (
+      distancesHz.some((hertz) => hertz > reachHz && hertz < reachHz + this.symbolRate) &&
+      distancesHz.every((hertz) => Math.abs(hertz) > reachHz)
+    );
+  }
+
   /** Null while nothing is worth a try. */
   next(seconds: number, { expectedHz, nearHz, widestHz }: SearchRange): SearchPlace | null {
     const { lastGoodHz, symbolRate, trySeconds } = this;

@@ -3,6 +3,7 @@ import { SearchPlan } from '../../../../src/pipeline/demod/tracking/search-plan.
 import { capture, FIXTURES } from '../../../support/fixtures.js';
 import { decode } from '../../../support/link.js';
 import { listedFrames } from '../../../support/satellites.js';
+import { receiveAtSite, SITE_LINKS } from '../../../support/site.js';
 import { linkOf, NAMES, SYMBOL_RATE } from './signals.js';
 
 const WIDE = { sampleRate: 8 * SYMBOL_RATE };
@@ -47,6 +48,13 @@ describe('the search', () => {
     // Up to a try until the next one starts, one frame until a marker, and that frame.
     link.run((3.2 * 8192) / SYMBOL_RATE);
     expect(link.status().lock.frame).toBe(true);
+  });
+
+  it.each([56.8e3, 20e3])('loses no time on an alias of weak LRPT that is %d Hz off', (carrierOffsetHz) => {
+    for (const seed of [1, 4, 7]) {
+      const link = { ...SITE_LINKS.lrpt, seconds: 0.5, esn0Db: 2, seed };
+      expect(receiveAtSite({ ...link, channel: { carrierOffsetHz } }).pieces.length).toBeGreaterThan(0);
+    }
   });
 
   it('keeps a carrier that drifts out of the band in which it was found', () => {
