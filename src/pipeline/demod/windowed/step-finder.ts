@@ -37,8 +37,8 @@ const [REACH, SIDE_BAND] = [0.3, 0.4];
 const SIDE_BAND_ENERGY_SHARE = 0.5;
 const PADDING = 2;
 /** A segment holds the carrier if its line is this far over its mean, and has this share of the window's strongest. */
-const LINE_RATIO = 13;
-const LEAST_LINE_SHARE = 0.1;
+const LINE_RATIO = 10;
+const LEAST_LINE_SHARE = 0.03;
 /** Lines this many bins apart, without the padding, are two frequencies. */
 const LEAST_STEP_BINS = 1.25;
 

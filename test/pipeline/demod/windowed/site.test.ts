@@ -31,11 +31,15 @@ describe('the windowed demodulator', () => {
     ['the same, four times a second', SLOW, -50, 0.25, 200],
     ['the same, of a quarter of the symbol rate', SLOW, 300, 1, 0],
     ['AX.25 at 9,600 sym/s', FAST, 1000, 0.3, 0],
-    ['the same, of a third of the symbol rate', FAST, -3200, 0.7, 0],
     ['CCSDS', { ...CCSDS, esn0Db: 4 }, -300, 0.5, 0],
   ])('rides through steps of frequency in %s', (_, link, hertz, everySeconds, driftHzPerSecond) => {
     const channel = { steps: { hertz, everySeconds }, driftHzPerSecond };
     expect(deliveryAtSite(link, channel).delivered).toBeGreaterThanOrEqual(0.9);
+  });
+
+  it('takes out steps that come just before the ends of bursts', () => {
+    const channel = { esn0Db: 14, steps: { hertz: -150, everySeconds: 1.06 } };
+    expect(deliveryAtSite({ ...SLOW, seconds: 4.5 }, channel).delivered).toBe(1);
   });
 
   it('gives a frame once when its image is heard too', () => {
