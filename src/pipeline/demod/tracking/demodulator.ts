@@ -16,7 +16,7 @@ import { REACH } from './sparse-filter.js';
 import { createStages, type Waveform, type WaveformStages } from './waveform.js';
 import { createFrontEnd, type FrontEnd } from '../../frontend/front-end.js';
 import { Mixer, MIXER_STEPS } from '../../frontend/mixer.js';
-import { allocateFloats, allocateIntegers, PlanarQueue, type Placed } from '../../dsp/planar.js';
+import { allocateFloats, allocateIntegers, Placed, PlanarQueue } from '../../dsp/planar.js';
 
 /** It looks for several waveforms, or else for one at the receiver's symbol rate whose rails change together. */
 export type TrackingSettings = CommonSettings & ({ waveforms: readonly Waveform[] } | { carrierSearch: CarrierSearch });
@@ -173,11 +173,11 @@ export class TrackingDemodulator implements Demodulator {
     this.consumer.consume(true);
   }
 
-  /** Data on one rail can be judged only behind the carrier loop, so their consumer shows that loop's output. */
-  observeDerotated(output: Placed<Int16Array>, count: number): void {
+  /** Data on one rail can be judged only behind the carrier loop, so their consumer shows its newest output. */
+  observeDerotated({ i, q, tail }: PlanarQueue<Int16Array>, count: number): void {
     const { clock, equaliser } = this;
-    clock.observeDerotated?.(output, count);
-    if (equaliser.oneRail) equaliser.train(output, 0, count, clock.meter.esn0Db);
+    clock.observeDerotated?.(new Placed({ i: i.subarray(tail - count), q: q.subarray(tail - count) }), count);
+    if (equaliser.oneRail) equaliser.train({ i, q }, tail - count, tail, clock.meter.esn0Db);
   }
 
   /** For the consumer to call when it finds no frames in the symbols, or no more of them. */

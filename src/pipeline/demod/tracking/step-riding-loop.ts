@@ -1,4 +1,4 @@
-import { allocateFloats, allocateIntegers, Placed, PlanarQueue, plotPoints } from '../../dsp/planar.js';
+import { allocateFloats, allocateIntegers, PlanarQueue, plotPoints, type Placed } from '../../dsp/planar.js';
 import type { Workspace } from '../../kernels/workspace.js';
 import { CostasLoop, OUTPUT_MULTIPLE, SYMBOL_SCALE, type LoopOrder, type Oscillator } from './carrier-loop.js';
 import type { CarrierEstimate } from './carrier-search.js';
@@ -23,6 +23,7 @@ export class StepRidingLoop {
   private readonly search: StepSearch;
   /** What each value of `output` was made from, at the same place. */
   private readonly input: PlanarQueue;
+  private readonly memory: Uint8Array;
   private readonly coasted: Placed<Int16Array>;
   private readonly windowChunks: number;
   private readonly heldChunks: number;
@@ -45,6 +46,7 @@ export class StepRidingLoop {
     this.search = new StepSearch(workspace, order === 4 ? 4 : 2, this.windowChunks * CHUNK, held);
     this.input = new PlanarQueue(allocateFloats(workspace, symbols.i.length + 4 * held));
     this.output = new PlanarQueue(allocateIntegers(workspace, this.input.i.length));
+    this.memory = new Uint8Array(this.input.i.buffer);
     this.coasted = allocateIntegers(workspace, held);
   }
 
@@ -58,16 +60,15 @@ export class StepRidingLoop {
     this.lastTurnsPerSymbol = this.oscillator.turnsPerSymbol;
   }
 
-  /** Derotates the waiting symbols, and returns them: a multiple of 256 unless `draining`. */
-  track(draining: boolean): Placed<Int16Array> {
+  /** Derotates the waiting symbols to the tail of `output`, and returns how many: a multiple of 256 unless `draining`. */
+  track(draining: boolean): number {
     const { symbols, input, output } = this;
     const count = draining ? symbols.length : symbols.length - (symbols.length % CHUNK);
     input.head = output.head;
     this.followMixer();
     if (input.tail + count > input.i.length) for (const queue of [input, output]) queue.compact();
-    const first = input.tail;
-    input.i.set(symbols.i.subarray(symbols.head, symbols.head + count), first);
-    input.q.set(symbols.q.subarray(symbols.head, symbols.head + count), first);
+    this.memory.copyWithin(input.iAt(input.tail), symbols.iAt(symbols.head), symbols.iAt(symbols.head + count));
+    this.memory.copyWithin(input.qAt(input.tail), symbols.qAt(symbols.head), symbols.qAt(symbols.head + count));
     symbols.head += count;
     input.tail += count;
     while (output.tail + CHUNK <= input.tail) {
@@ -78,7 +79,7 @@ export class StepRidingLoop {
     output.tail = input.tail;
     this.loop.adapt();
     this.lastTurnsPerSymbol = this.oscillator.turnsPerSymbol;
-    return new Placed({ i: output.i.subarray(first, output.tail), q: output.q.subarray(first, output.tail) });
+    return count;
   }
 
   /** How many values at the head of `output` are to be read now. With `all`, none is held back. */

@@ -148,9 +148,9 @@ export class TrackingPath implements SymbolPath {
 
   private consume(draining: boolean): void {
     const { consumer, demodulator } = this;
-    const fresh = this.loop.carrier.track(draining);
-    const symbols = fresh.i.length;
-    demodulator.observeDerotated(fresh, symbols);
+    const { carrier } = this.loop;
+    const symbols = carrier.track(draining);
+    demodulator.observeDerotated(carrier.output, symbols);
     const wasLocked = consumer.locked();
     // With the signal gone there is no step to wait for, and the search should start as soon as it can.
     const count = this.handOver(draining || !demodulator.clock.meter.clockLocked);
