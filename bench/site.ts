@@ -1,6 +1,9 @@
-// The table of docs/site.md: what each fault of a site costs each mode. Run: npm run bench:site -- [LINK]...
+// The tables of docs/site.md.
+// What each fault of a site costs each mode: npm run bench:site -- [LINK]...
+// Fresh draws of the reported faults: npm run bench:site -- draws [COUNT [FIRST_SEED]]
 import { deliveryAtSite, SITE_LINKS } from '../test/support/site.js';
-import { printTable } from './support/table.js';
+import { FIELD_DRAWS } from './support/field-draws.js';
+import { checkTarget, printTable } from './support/table.js';
 
 type Link = (typeof SITE_LINKS)[keyof typeof SITE_LINKS];
 
@@ -58,19 +61,44 @@ function costOf(link: Link, thresholdDb: number, fault: string): string {
   return suffices(most) ? String(others.find(suffices) ?? most) : 'fails';
 }
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SITE_LINKS);
-const unknown = names.find((name) => !Object.hasOwn(SITE_LINKS, name));
-if (unknown) {
-  console.error(`There is no link "${unknown}". Choose from: ${Object.keys(SITE_LINKS).join('; ')}.`);
+function refuse(message: string): never {
+  console.error(message);
   process.exit(2);
 }
-const rows = names.map((name) => {
-  const short: Link = SITE_LINKS[name as keyof typeof SITE_LINKS];
-  // Long enough that the time taken to find a tone is under a tenth of it.
-  const link = { ...short, seconds: Math.max(short.seconds, Math.min(20, 80e3 / short.symbolRate)) };
-  const thresholdDb = thresholdOf(link);
-  const row = [name, `${thresholdDb} dB`, ...Object.keys(FAULTS).map((fault) => costOf(link, thresholdDb, fault))];
-  console.error(row.join(' | '));
-  return row;
-});
-printTable('Cost of each fault, in dB', ['Link', 'Needs', ...Object.keys(FAULTS)], rows);
+
+function printCosts(names: string[]): void {
+  const unknown = names.find((name) => !Object.hasOwn(SITE_LINKS, name));
+  if (unknown) refuse(`There is no link "${unknown}". Choose "draws", or from: ${Object.keys(SITE_LINKS).join('; ')}.`);
+  const rows = names.map((name) => {
+    const short: Link = SITE_LINKS[name as keyof typeof SITE_LINKS];
+    // Long enough that the time taken to find a tone is under a tenth of it.
+    const link = { ...short, seconds: Math.max(short.seconds, Math.min(20, 80e3 / short.symbolRate)) };
+    const thresholdDb = thresholdOf(link);
+    const row = [name, `${thresholdDb} dB`, ...Object.keys(FAULTS).map((fault) => costOf(link, thresholdDb, fault))];
+    console.error(row.join(' | '));
+    return row;
+  });
+  printTable('Cost of each fault, in dB', ['Link', 'Needs', ...Object.keys(FAULTS)], rows);
+}
+
+function printDraws([count = 20, firstSeed = 1]: number[]): void {
+  if (![count, firstSeed].every((value) => Number.isInteger(value) && value > 0))
+    refuse('Give the count of draws and the first seed as whole numbers from 1, such as: draws 20 1');
+  const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
+  let worstOfAll = 1;
+  const rows = Object.entries(FIELD_DRAWS).map(([name, draw]) => {
+    const shares = Array.from({ length: count }, (_, n) => draw(firstSeed + n));
+    const worst = Math.min(...shares);
+    worstOfAll = Math.min(worstOfAll, worst);
+    const mean = shares.reduce((sum, share) => sum + share) / count;
+    const row = [name, percent(worst), percent(mean), firstSeed + shares.indexOf(worst)];
+    console.error(row.join(' | '));
+    return row;
+  });
+  printTable(`Share delivered in ${count} draws`, ['Fault', 'Worst', 'Mean', 'Seed of the worst'], rows);
+  checkTarget('at least 90% in every draw', worstOfAll >= WANTED_SHARE, percent(worstOfAll));
+}
+
+const words = process.argv.slice(2);
+if (words[0] === 'draws') printDraws(words.slice(1).map(Number));
+else printCosts(words.length > 0 ? words : Object.keys(SITE_LINKS));
