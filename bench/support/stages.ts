@@ -8,7 +8,7 @@ const STAGES: [string, RegExp][] = [
   ['clock', /clock-|polyphase|vernier|early-late|symbol-sampler/],
   ['carrier', /carrier/],
   ['decisions', /burst\/(demodulator|reader|phase-resolver)|windowed\/|-detector/],
-  ['Viterbi', /viterbi/],
+  ['Viterbi', /viterbi|traceback/],
   ['Reed-Solomon', /reed-solomon/],
   ['frames', /framer|unpacker|inner-decoder|outer-decoder|assembly\/(dsr|isdb-s-payload)|ccsds\/frame-|hdlc/],
   ['payload', /dsr\/(audio-|programme-|scale-|service-)|stream-router/],
