@@ -15,6 +15,8 @@ import { SampleRing, type SampleRecord } from './ring.js';
 const PAYLOAD_INTERVAL_MS = 40;
 const REPORT_INTERVAL_MS = 100;
 const LARGEST_BATCH_BYTES = 1024 * 1024;
+/** Receivers in one thread take turns by time. By records, all would be as slow as the slowest. */
+const TURN_MS = 20;
 const LOAD_MEMORY_SECONDS = 2;
 
 class ReceiverLoop {
@@ -46,8 +48,7 @@ class ReceiverLoop {
     const { ring, batch, receiver } = this;
     this.post(this.report());
     while (!ring.drained && !this.finishing) {
-      if (!ring.read((record) => this.receive(record))) await ring.waitForWork(PAYLOAD_INTERVAL_MS);
-      else await yieldTurn();
+      await (this.readForATurn() ? yieldTurn() : ring.waitForWork(PAYLOAD_INTERVAL_MS));
       for (const command of this.commands.splice(0)) this.obey(command);
       const now = performance.now();
       if (this.changed && now - this.reportedMs >= REPORT_INTERVAL_MS) this.post({ ...this.report(), ...this.plot() });
@@ -56,6 +57,17 @@ class ReceiverLoop {
     }
     receiver.finish();
     this.post({ ...this.report(), finished: { explanation: receiver.explainSearch() } });
+  }
+
+  /** False if there was nothing to read. */
+  private readForATurn(): boolean {
+    const untilMs = performance.now() + TURN_MS;
+    let records = 0;
+    while (this.ring.read((record) => this.receive(record))) {
+      records++;
+      if (performance.now() >= untilMs || this.batch.bytes >= LARGEST_BATCH_BYTES) break;
+    }
+    return records > 0;
   }
 
   private receive({ firstSample, afterBreak, tuning, bytes }: SampleRecord): void {

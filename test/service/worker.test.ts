@@ -1,6 +1,7 @@
 import { pino } from 'pino';
 import { expect, it, onTestFinished } from 'vitest';
 import { resolveConfig } from '../../src/config/resolve.js';
+import { Random } from '../../src/pipeline/transmit/random.js';
 import { ReceiverThreads } from '../../src/service/receiver-threads.js';
 import { SampleRing } from '../../src/service/ring.js';
 import { Station } from '../../src/service/station.js';
@@ -73,4 +74,30 @@ it('lets a receiver go on when another in its thread throws', async () => {
   await sound.host.done;
   expect(reasons).toEqual([expect.stringContaining('There is no mode "none"')]);
   expect(messages.at(-1).finished).toBeDefined();
+});
+
+it('shares a thread by time, so that a receiver that is too slow does not make another as slow', async () => {
+  const threads = new ReceiverThreads(1);
+  const [slow, quick] = [2 ** 17, 16].map((recordBytes) => {
+    const ring = SampleRing.withCapacity(2 ** 24);
+    const bytes = new Random(1).bytes(recordBytes);
+    const placements = [{ offsetHz: 0, shiftHz: 0 }];
+    const tuning = Buffer.from(JSON.stringify(placements));
+    const settings = { mode: 'ax25', options: optionsOf('ax25'), format: 'cu8', sampleRate: 48e3, symbolRate: 9600 };
+    const host = new WorkerHost({ settings, placements }, ring, threads, { message() {}, died: () => false });
+    const fill = () => {
+      for (let n = 0; n < 100; n++)
+        ring.write({ firstSample: (n * recordBytes) / 2, afterBreak: false, tuning, bytes });
+      ring.end();
+    };
+    return { ring, host, fill };
+  });
+  await Promise.all([slow.host.ready, quick.host.ready]);
+  slow.fill();
+  quick.fill();
+  await quick.host.done;
+  await slow.host.kill();
+  let unread = 0;
+  while (slow.ring.read(() => unread++));
+  expect(unread).toBeGreaterThan(50);
 });
