@@ -37,7 +37,8 @@ parentPort?.on('message', ({ frames, seconds, flush, previewPixels, elements }: 
   for (const frame of frames) stage.push(frame.bytes, frame.seconds);
   stage.advance(seconds);
   if (flush) stage.flush();
-  if (flush || performance.now() - facts.takenMs > FACTS_INTERVAL_MS)
+  // The host moves the time on only while it knows of a picture, so it must hear of a new one at once.
+  if (flush || !facts.arriving || performance.now() - facts.takenMs > FACTS_INTERVAL_MS)
     facts = { arriving: stage.preview(FACTS_PIXELS)?.facts ?? null, takenMs: performance.now() };
   const preview = previewPixels === undefined ? null : stage.preview(previewPixels);
   const reply: ProductReply = { events: events.splice(0), status: stage.status(), arriving: facts.arriving, preview };
