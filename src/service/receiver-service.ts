@@ -185,6 +185,11 @@ export class ReceiverService {
       Promise.race([this.closeOutputs().then(() => true), deadline]),
       Promise.race([this.closeProducts().then(() => true), pictureDeadline]),
     ]);
+    const unwritten = this.products?.heldCount ?? 0;
+    if (unwritten > 0) {
+      const message = `The disk never took ${unwritten} of the pictures and files, and they are lost.`;
+      this.note({ type: 'failed', level: 'error', message });
+    }
     if (closed.every(Boolean)) return;
     this.note({
       type: 'warning',

@@ -73,6 +73,11 @@ export class ProductHost {
     return this.writer.error ?? (this.overrun ? behind : null);
   }
 
+  /** Pictures and files that wait for the disk. */
+  get heldCount(): number {
+    return this.writer.heldCount;
+  }
+
   status(): PictureStatus {
     return { ...this.writer.totals, arriving: this.arriving };
   }

@@ -15,6 +15,7 @@ export interface WriterListener {
 const MOST_HELD_BYTES = 100e6;
 /** Counted for each on top of its bytes, so that tiny files are bounded too. */
 const ENTRY_BYTES = 2000;
+const MOST_FAILURES_A_TRY = 3;
 
 /** Encodes pictures and writes them. What the disk refuses is held, and written when there is room again. */
 export class ProductWriter {
@@ -30,26 +31,19 @@ export class ProductWriter {
     private readonly listener: WriterListener,
   ) {}
 
+  /** Pictures and files that wait for the disk. */
+  get heldCount(): number {
+    return this.held.length;
+  }
+
   /** Never rejects, nor does `addFile`. */
   async addPicture({ facts, path, raster }: Picture): Promise<void> {
-    const { store, receiver } = this;
     try {
-      const thumbnail = store.keepsThumbnails ? await encodeThumbnail(raster) : null;
-      const record = {
-        version: PICTURE_RECORD_VERSION,
-        ...facts,
-        receivedRatio: roundTo(facts.receivedRatio, 4),
-        receiver,
-      };
-      const write = async (png: FileContent): Promise<boolean> => {
-        const id = await store.writePicture({ record, path, png, thumbnail });
-        this.totals.written++;
-        this.listener.written(id, facts, path);
-        return true;
-      };
+      const thumbnail = this.store.keepsThumbnails ? await encodeThumbnail(raster) : null;
+      const write = (png: FileContent): Promise<boolean> =>
+        this.writePicture(facts, path, png, thumbnail).then(() => true);
       if (this.error === null && (await write((file) => writePng(raster, file)).catch(() => false))) return;
-      const png = await encodePng(raster);
-      await this.hold(png.length, () => write(png));
+      await this.holdPicture(facts, path, await encodePng(raster), thumbnail);
     } catch (error) {
       this.totals.lost++;
       this.listener.warn(`A picture could not be encoded: ${messageOf(error)}`);
@@ -73,6 +67,24 @@ export class ProductWriter {
     return (this.writing = this.writing.then(() => this.writeHeld()));
   }
 
+  private async writePicture(
+    facts: PictureFacts,
+    path: string,
+    png: FileContent,
+    thumbnail: Buffer | null,
+  ): Promise<void> {
+    const receivedRatio = roundTo(facts.receivedRatio, 4);
+    const record = { version: PICTURE_RECORD_VERSION, ...facts, receivedRatio, receiver: this.receiver };
+    const id = await this.store.writePicture({ record, path, png, thumbnail });
+    this.totals.written++;
+    this.listener.written(id, facts, path);
+  }
+
+  /** Apart from `addPicture`, where a closure would keep the pixels alive. */
+  private holdPicture(facts: PictureFacts, path: string, png: Buffer, thumbnail: Buffer | null): Promise<void> {
+    return this.hold(png.length + (thumbnail?.length ?? 0), () => this.writePicture(facts, path, png, thumbnail));
+  }
+
   private async hold(contentBytes: number, write: () => Promise<unknown>): Promise<void> {
     const bytes = contentBytes + ENTRY_BYTES;
     if (this.error !== null && this.heldBytes + bytes > MOST_HELD_BYTES) return void this.totals.lost++;
@@ -81,10 +93,10 @@ export class ProductWriter {
     if (this.error === null) await this.retry();
   }
 
-  /** Each is tried, since one that can never be written must not keep back the rest. */
+  /** One that fails goes to the back, so that it cannot keep back the rest. More may be added meanwhile. */
   private async writeHeld(): Promise<void> {
     let fault: string | null = null;
-    for (let failures = 0, left = this.held.length; left > 0 && failures < 3; left--) {
+    for (let failures = 0; failures < Math.min(MOST_FAILURES_A_TRY, this.held.length);) {
       const [entry] = this.held.splice(0, 1);
       try {
         await entry.write();
