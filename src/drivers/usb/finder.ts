@@ -1,5 +1,6 @@
 import type { Device } from 'usb';
 import { messageOf } from '../../common/errors.js';
+import { SerialQueue } from '../../common/serial-queue.js';
 import { listOf, printable } from '../../common/text.js';
 import { explainFault, RadioFault } from './faults.js';
 import { UsbLink } from './link.js';
@@ -30,7 +31,7 @@ export const INDEX_PATTERN = /^(0|[1-9]\d?)$/;
 
 /** The library gives everyone in this process the same handle, so one receiver must keep off another's radio. */
 const taken = new WeakMap<Device, { link: UsbLink; serial: string | null }>();
-let searches: Promise<unknown> = Promise.resolve();
+const searches = new SerialQueue();
 
 function holderOf(device: Device): { serial: string | null } | undefined {
   const holder = taken.get(device);
@@ -85,9 +86,7 @@ export class RadioFinder {
   ) {}
 
   claim(): Promise<{ link: UsbLink; serial: string }> {
-    const search = searches.then(() => this.search());
-    searches = search.catch(() => undefined);
-    return search;
+    return searches.run(() => this.search());
   }
 
   private async search(): Promise<{ link: UsbLink; serial: string }> {

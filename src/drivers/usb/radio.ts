@@ -1,3 +1,4 @@
+import { SerialQueue } from '../../common/serial-queue.js';
 import type { RateLimits, SampleSink, Source, SourceInfo, Tuning } from '../source.js';
 import { explainFault, RadioFault } from './faults.js';
 import { RadioFinder, type UsbModel } from './finder.js';
@@ -27,7 +28,7 @@ export class UsbRadio implements Source {
   private readonly finder: RadioFinder;
   private opening: { link: UsbLink; session: RadioSession } | null = null;
   /** A change takes many requests, and those of two must not mix. */
-  private changes: Promise<unknown> = Promise.resolve();
+  private readonly changes = new SerialQueue();
 
   constructor(
     private readonly driver: UsbDriver,
@@ -46,11 +47,11 @@ export class UsbRadio implements Source {
     this.check(tuning);
     const { link, serial } = await this.finder.claim();
     this.opening = { link, session: this.driver.createSession(link, serial) };
-    return this.inTurn(() => this.withSession((session) => session.start(tuning)));
+    return this.changes.run(() => this.withSession((session) => session.start(tuning)));
   }
 
   retune(tuning: Tuning): Promise<SourceInfo> {
-    return this.inTurn(() => this.withSession((session) => session.tune(tuning)));
+    return this.changes.run(() => this.withSession((session) => session.tune(tuning)));
   }
 
   stream(sink: SampleSink, stop: AbortSignal): Promise<void> {
@@ -61,14 +62,8 @@ export class UsbRadio implements Source {
     const { opening } = this;
     this.opening = null;
     if (!opening) return;
-    await this.inTurn(() => opening.session.switchOff()).catch(() => undefined);
+    await this.changes.run(() => opening.session.switchOff()).catch(() => undefined);
     await opening.link.close();
-  }
-
-  private inTurn<T>(change: () => Promise<T>): Promise<T> {
-    const done = this.changes.then(change);
-    this.changes = done.catch(() => undefined);
-    return done;
   }
 
   private async withSession<T>(use: (session: RadioSession) => Promise<T>): Promise<T> {

@@ -4,6 +4,7 @@ import { readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { UNFINISHED_FILE, writeFileAtomically } from '../../common/atomic-file.js';
 import { PICTURE_KINDS, PictureFacts } from '../../common/pictures.js';
+import { SerialQueue } from '../../common/serial-queue.js';
 import { countOf } from '../../common/text.js';
 import { HOUR_MS } from '../../common/time.js';
 import { encodeThumbnail } from './image-codec.js';
@@ -49,7 +50,7 @@ export class PictureArchive {
   private readonly folder: ProductFolder;
   private readonly byId = new Map<string, ArchivedPicture>();
   private sorted: ArchivedPicture[] = [];
-  private thumbnailing: Promise<unknown> = Promise.resolve();
+  private readonly thumbnailing = new SerialQueue();
 
   constructor(private readonly root: string) {
     this.folder = new ProductFolder(root, 'keep');
@@ -122,15 +123,13 @@ export class PictureArchive {
   }
 
   thumbnail(entry: ArchivedPicture): Promise<Buffer> {
-    return readFile(this.thumbnailPath(entry)).catch(() => {
-      const made = this.thumbnailing.then(async () => {
+    return readFile(this.thumbnailPath(entry)).catch(() =>
+      this.thumbnailing.run(async () => {
         const bytes = await encodeThumbnail(this.pngPath(entry));
         await writeFileAtomically(this.thumbnailPath(entry), bytes).catch(() => undefined);
         return bytes;
-      });
-      this.thumbnailing = made.catch(() => undefined);
-      return made;
-    });
+      }),
+    );
   }
 
   keptItems(): KeptItem[] {

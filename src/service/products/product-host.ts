@@ -3,6 +3,7 @@ import { messageOf } from '../../common/errors.js';
 import { builtFile } from '../../common/package-files.js';
 import type { PictureFacts } from '../../common/pictures.js';
 import type { ReceiverEvent } from '../../common/records.js';
+import { SerialQueue } from '../../common/serial-queue.js';
 import type { PictureStatus } from '../../common/status.js';
 import type { ReceiverConfig } from '../../config/schema.js';
 import { modeNamed } from '../../pipeline/modes/index.js';
@@ -42,7 +43,7 @@ export class ProductHost {
   private sentElements: readonly Elements[] | null = null;
   private waiting: ProductRequest['frames'] = [];
   private arriving: PictureFacts | null = null;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly requests = new SerialQueue();
   private sending = false;
   private overrun = false;
   private closed = false;
@@ -105,12 +106,12 @@ export class ProductHost {
 
   /** Resolves when it has caught up, for a source that can wait. */
   async ready(): Promise<void> {
-    if (this.waiting.length > 4 * FRAMES_A_REQUEST) await this.turn;
+    if (this.waiting.length > 4 * FRAMES_A_REQUEST) await this.requests.settled;
   }
 
   /** Resolves when all that the stage holds has been written, or refused by the disk. */
   flush(): Promise<void> {
-    return this.inTurn(async () => {
+    return this.requests.run(async () => {
       await this.sendWaiting();
       if (this.thread) await this.exchange({ flush: true });
       await this.writer.retry();
@@ -121,7 +122,7 @@ export class ProductHost {
   preview(): Promise<Buffer | null> {
     if (!this.arriving || this.closed) return Promise.resolve(null);
     if (this.lastPreview && performance.now() - this.lastPreview.askedMs < PREVIEW_LIFE_MS) return this.lastPreview.png;
-    const reply = this.inTurn(() => this.exchange({ previewPixels: PREVIEW_PIXELS }));
+    const reply = this.requests.run(() => this.exchange({ previewPixels: PREVIEW_PIXELS }));
     const png = reply.then((answer) => (answer?.preview ? encodePng(answer.preview.raster) : null));
     this.lastPreview = { png, askedMs: performance.now() };
     return png;
@@ -133,16 +134,10 @@ export class ProductHost {
     await this.thread?.terminate();
   }
 
-  private inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const done = this.turn.then(work);
-    this.turn = done.catch(() => undefined);
-    return done;
-  }
-
   private send(): void {
     if (this.sending) return;
     this.sending = true;
-    void this.inTurn(async () => {
+    void this.requests.run(async () => {
       await this.exchange({ frames: this.waiting.splice(0, FRAMES_A_REQUEST) });
       while (this.waiting.length >= FRAMES_A_REQUEST)
         await this.exchange({ frames: this.waiting.splice(0, FRAMES_A_REQUEST) });

@@ -1,4 +1,5 @@
 import { UsageError } from '../../common/errors.js';
+import { SerialQueue } from '../../common/serial-queue.js';
 import type { ReceiverConfig } from '../../config/schema.js';
 import type { Source, SourceInfo, Tuning } from '../../drivers/source.js';
 import type { Placement } from '../../pipeline/receive-chain.js';
@@ -31,7 +32,7 @@ interface Hardware {
 export class Tuner {
   tuning: Tuning;
   private gain: AutomaticGain | null;
-  private changes: Promise<unknown> = Promise.resolve();
+  private readonly changes = new SerialQueue();
 
   constructor(
     private readonly plan: RadioPlan,
@@ -67,7 +68,7 @@ export class Tuner {
 
   /** These receivers join and the others leave. The radio moves only if it must. */
   setListeners(ids: readonly string[]): Promise<void> {
-    return this.inTurn(async () => {
+    return this.changes.run(async () => {
       const listeners = this.configs.filter(({ id }) => ids.includes(id));
       for (const receiver of this.receivers) receiver.listening &&= ids.includes(receiver.config.id);
       if (listeners.length > 0 && !(this.holds(listeners) && this.isClearOfSpike(listeners))) {
@@ -81,7 +82,7 @@ export class Tuner {
 
   /** Throws a UsageError, and changes nothing, for what cannot be done. */
   retune(receiver: TunedReceiver, changes: Retuning): Promise<void> {
-    return this.inTurn(async () => {
+    return this.changes.run(async () => {
       const { source } = this.hardware;
       if ((changes.frequency !== undefined || changes.gain !== undefined) && !source.retune)
         throw new UsageError('This source has no frequency or gain to set. Only its offset can be changed.');
@@ -100,7 +101,7 @@ export class Tuner {
 
   /** Takes a reading a second. Resolves with the gain if it was changed. */
   watchLevel(reading: LevelReading): Promise<number | null> {
-    return this.inTurn(async () => {
+    return this.changes.run(async () => {
       const gainDb = this.gain?.update(reading, (candidate) => this.accepts({ gain: String(candidate) })) ?? null;
       if (gainDb !== null) await this.apply({ gain: String(gainDb) });
       return gainDb;
@@ -109,13 +110,6 @@ export class Tuner {
 
   private get configs(): ReceiverConfig[] {
     return this.receivers.map(({ config }) => config);
-  }
-
-  /** Changes are made one at a time, in the order they came. */
-  private inTurn<T>(change: () => Promise<T>): Promise<T> {
-    const done = this.changes.then(change);
-    this.changes = done.catch(() => undefined);
-    return done;
   }
 
   private async apply(changes: Pick<Tuning, 'frequency' | 'gain'>): Promise<void> {
