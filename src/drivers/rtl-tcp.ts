@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, messageOf, UsageError } from '../common/errors.js';
+import { hostAndPort } from '../common/network.js';
 import { printable } from '../common/text.js';
 import { roundTo } from '../common/units.js';
 import { LastSent } from './last-sent.js';
@@ -60,7 +61,7 @@ export class RtlTcp implements Source {
         `"${printable(address)}" is not the address of a server. Write it as rtl-tcp://HOST or rtl-tcp://HOST:PORT, with an IPv6 address in brackets.`,
       );
     }
-    this.address = `${ipv6 ? `[${ipv6}]` : name}:${this.port}`;
+    this.address = hostAndPort(this.host, this.port);
   }
 
   check(tuning: Tuning): void {

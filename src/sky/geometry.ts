@@ -1,4 +1,4 @@
-import type { EarthFixedState, Vector } from '../common/orbit.js';
+import { dot, type EarthFixedState, type Vector } from '../common/orbit.js';
 import type { Aim, Direction } from '../common/passes.js';
 import { roundTo } from '../common/units.js';
 import type { Target } from './catalogue.js';
@@ -20,10 +20,6 @@ const EQUATORIAL_RADIUS_KM = 6378.137;
 const FLATTENING = 1 / 298.257223563;
 const GEOSTATIONARY_RADIUS_KM = 42_164.17;
 const DEGREE = Math.PI / 180;
-
-function dot(a: Vector, b: Vector): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
 
 /** The sky as one place sees it: geometric, without refraction. */
 export class Observer {

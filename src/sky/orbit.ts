@@ -1,12 +1,11 @@
 import { createRequire } from 'node:module';
 import type * as SatelliteJs from 'satellite.js';
-import type { EarthFixedState, OrbitLookup } from '../common/orbit.js';
+import { EARTH_RADIANS_PER_SECOND, type EarthFixedState, type OrbitLookup } from '../common/orbit.js';
 import { DAY_MS, isoTime, MINUTE_MS } from '../common/time.js';
 import { satelliteNamed } from './catalogue.js';
 import { elementsFor, freshnessOf, type Elements } from './elements.js';
 
 const JULIAN_DATE_OF_1970 = 2_440_587.5;
-const EARTH_RADIANS_PER_SECOND = 7.292115e-5;
 
 let library: typeof SatelliteJs | undefined;
 const models = new WeakMap<Elements, SatelliteJs.SatRec>();

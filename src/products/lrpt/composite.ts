@@ -1,8 +1,9 @@
 import type { Raster } from '../../common/pictures.js';
+import { clamp } from '../../common/units.js';
 import { fitCoasts } from '../map/coast-fit.js';
 import { drawCoasts, projectCoasts, type CoastPiece } from '../map/coast-overlay.js';
 import type { Projection } from '../map/earth.js';
-import { blankRaster, clamp } from '../picture/raster.js';
+import { blankRaster } from '../picture/raster.js';
 import { release } from '../release.js';
 import { LINE_PIXELS } from './format.js';
 import { fillGaps } from './gaps.js';

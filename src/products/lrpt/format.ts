@@ -1,4 +1,5 @@
 // The packets of the MSU-MR scanner on Meteor-M.
+import { DAY_MS, HOUR_MS } from '../../common/time.js';
 import { viewOf } from '../space-packets.js';
 
 export const INSERT_ZONE_BYTES = 2;
@@ -17,7 +18,6 @@ export const BLOCKS_PER_PACKET = 14;
 export const STRIP_PIXELS = LINE_PIXELS / PACKETS_PER_ROW;
 
 /** Places in a packet's data. */
-export const TIME_BYTES = 8;
 export const FIRST_BLOCK_AT = 8;
 export const MARKER_AT = 11;
 export const MARKER = 0xfff0;
@@ -35,9 +35,8 @@ export const SATELLITES: Partial<Record<number, string>> = {
   [SIMULATED_ID]: 'simulated',
 };
 
-const DAY_MS = 86_400_000;
 const EPOCH_MS = Date.UTC(2000, 11, 31);
-const MOSCOW_AHEAD_MS = 3 * 3_600_000;
+const MOSCOW_AHEAD_MS = 3 * HOUR_MS;
 
 /** The older satellites send Moscow's time and no day. They get the day that comes nearest to `nearMs`. */
 export function readTimeMs(data: Uint8Array, nearMs: number): number {

@@ -1,7 +1,8 @@
 // Pictures to frames, as a Meteor sends them.
 import type { Raster } from '../../common/pictures.js';
+import { clamp } from '../../common/units.js';
 import { PacketWriter } from '../packet-writer.js';
-import { clamp, type Colour } from '../picture/raster.js';
+import type { Colour } from '../picture/raster.js';
 import { landscapeAt } from '../simulated/landscape.js';
 import { FIRST_PACKET, LAST_PACKET, PACKET_HEADER_BYTES, viewOf } from '../space-packets.js';
 import * as format from './format.js';

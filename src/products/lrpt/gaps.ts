@@ -1,5 +1,5 @@
 import type { Raster } from '../../common/pictures.js';
-import { clamp } from '../picture/raster.js';
+import { clamp } from '../../common/units.js';
 import { LINE_PIXELS, ROW_LINES, STRIP_PIXELS } from './format.js';
 
 /** Lines that are bridged from their edges alone, and with another channel to give the detail. */

@@ -1,13 +1,12 @@
 // Where the pixels of the MSU-MR scanner lie on the Earth.
-import type { EarthFixedState, Vector } from '../../common/orbit.js';
+import { dot, EARTH_RADIANS_PER_SECOND, type EarthFixedState, type Vector } from '../../common/orbit.js';
+import { clamp } from '../../common/units.js';
 import { OBLATENESS, RADIANS_PER_DEGREE, surfacePointKm } from '../map/earth.js';
-import { clamp } from '../picture/raster.js';
 import { LINE_PIXELS, ROW_LINES, ROW_MS } from './format.js';
 
 const RADIANS_PER_PIXEL = (110.1 * RADIANS_PER_DEGREE) / LINE_PIXELS;
 const NADIR_PIXEL = (LINE_PIXELS - 1) / 2;
 const LINE_MS = ROW_MS / ROW_LINES;
-const EARTH_RADIANS_PER_SECOND = 7.292115e-5;
 
 /** For undoing the squeeze, any Meteor is 820 km above a sphere. */
 const EARTH_RADIUS_KM = 6371;
@@ -39,7 +38,6 @@ const LINES_PER_POSE = 64;
 /** Further from the satellite than the edge of the scan is. */
 const OUT_OF_SIGHT_KM = 2000;
 
-const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const minus = (a: Vector, b: Vector): Vector => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
 
 function unitCross(a: Vector, b: Vector): Vector {

@@ -1,7 +1,8 @@
 // Which channels of a pass to show, and in what colours.
 import type { Raster } from '../../common/pictures.js';
+import { clamp } from '../../common/units.js';
 import { Levels } from '../picture/levels.js';
-import { blankRaster, clamp, gradient, paletteOf, type Colour } from '../picture/raster.js';
+import { blankRaster, gradient, paletteOf, type Colour } from '../picture/raster.js';
 import type { Pass } from './pass.js';
 
 export interface Look {

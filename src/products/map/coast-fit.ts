@@ -1,5 +1,5 @@
 import type { Raster } from '../../common/pictures.js';
-import { clamp } from '../picture/raster.js';
+import { clamp } from '../../common/units.js';
 import type { CoastPiece } from './coast-overlay.js';
 
 /** How far the map may be moved each way. Elements a week old and the satellite's roll make about half of it. */

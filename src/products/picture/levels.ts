@@ -1,5 +1,5 @@
 import type { Raster } from '../../common/pictures.js';
-import { clamp } from './raster.js';
+import { clamp } from '../../common/units.js';
 
 const SAMPLES_PER_PLANE = 200_000;
 

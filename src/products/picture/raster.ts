@@ -1,13 +1,10 @@
 import type { Raster } from '../../common/pictures.js';
+import { clamp } from '../../common/units.js';
 
 export type Colour = readonly [red: number, green: number, blue: number];
 
 export function blankRaster(width: number, height: number, colours: 1 | 3 = 1): Raster {
   return { width, height, colours, pixels: new Uint8Array(width * height * colours) };
-}
-
-export function clamp(value: number, lowest: number, highest: number): number {
-  return value < lowest ? lowest : value > highest ? highest : value;
 }
 
 export function mix(from: Colour, to: Colour, share: number): Colour {

@@ -1,6 +1,7 @@
+import { DAY_MS } from '../../common/time.js';
 import { PacketWriter } from '../packet-writer.js';
 import { FIRST_PACKET, LAST_PACKET, viewOf } from '../space-packets.js';
-import { CRC_BYTES, crc16, DAY_MS, EPOCH_MS, HEADER, PRIMARY_HEADER_BYTES, TRANSPORT_HEADER_BYTES } from './format.js';
+import { CRC_BYTES, crc16, EPOCH_MS, HEADER, PRIMARY_HEADER_BYTES, TRANSPORT_HEADER_BYTES } from './format.js';
 
 const MOST_PACKET_BYTES = 8190;
 

@@ -23,7 +23,6 @@ export const PACKING = { none: 0, rice: 1 } as const;
 /** GOES-16 to -19 have their own numbers. */
 export const PRODUCT = { weatherService: 6, firstGoesR: 16, lastGoesR: 19, himawari: 43 } as const;
 
-export const DAY_MS = 86_400_000;
 export const EPOCH_MS = Date.UTC(1958, 0, 1);
 
 const CRC_TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {

@@ -1,8 +1,8 @@
 // Pictures to frames, as GOES sends them.
 import { UsageError } from '../../common/errors.js';
 import type { Raster } from '../../common/pictures.js';
+import { clamp } from '../../common/units.js';
 import { isLand } from '../map/atlas.js';
-import { clamp } from '../picture/raster.js';
 import { labelAt } from '../simulated/label.js';
 import { cloudCover } from '../simulated/noise.js';
 import { fields, fileStart, FileWriter, plainParts, record, timeRecord } from './file-writer.js';

@@ -1,6 +1,7 @@
 import { printable } from '../../common/text.js';
+import { DAY_MS } from '../../common/time.js';
 import { viewOf } from '../space-packets.js';
-import { DAY_MS, EPOCH_MS, HEADER, PRIMARY_HEADER_BYTES } from './format.js';
+import { EPOCH_MS, HEADER, PRIMARY_HEADER_BYTES } from './format.js';
 
 /** The CGMS normalised geostationary projection, in degrees of scan angle. */
 export interface Navigation {
