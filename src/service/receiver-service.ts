@@ -181,9 +181,11 @@ export class ReceiverService {
     const deadline = sleep(STOP_LIMIT_MS, false, { ref: false });
     await this.feed.stop();
     const pictureDeadline = sleep(PICTURE_STOP_LIMIT_MS, false, { ref: false });
+    // Where the samples ended earlier, what the disk refused gets a last try.
+    const productsWritten = this.closeProducts().then(() => this.products?.flush());
     const closed = await Promise.all([
       Promise.race([this.closeOutputs().then(() => true), deadline]),
-      Promise.race([this.closeProducts().then(() => true), pictureDeadline]),
+      Promise.race([productsWritten.then(() => true), pictureDeadline]),
     ]);
     const unwritten = this.products?.heldCount ?? 0;
     if (unwritten > 0) {
