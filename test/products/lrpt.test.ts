@@ -135,7 +135,7 @@ describe('a pass', () => {
       const { channels } = receive(LrptStage, framesOf(sent.with(index, { ...sent[index], data })));
       expect(channels.map(({ facts }) => facts.height)).toEqual([24]);
       const { pixels } = channels[0].raster;
-      expect(pixels.reduce((wrong, level) => wrong + (level === 90 ? 0 : 1), 0)).toBeLessThanOrEqual(2 * 896);
+      expect(pixels.reduce((wrong, level) => wrong + (level === 90 ? 0 : 1), 0)).toBeLessThanOrEqual(896);
     });
     fc.assert(property, { seed: 4, numRuns: 60 });
   });

@@ -7,7 +7,7 @@ import { resolveConfig } from '../../../src/config/resolve.js';
 import { groupByRadio } from '../../../src/service/radios/sharing.js';
 import { checkStation } from '../../../src/service/station.js';
 import { createAir } from '../../support/air.js';
-import { eventually, NO_EMULATOR, scratchFolder, serve } from '../../support/cli.js';
+import { eventually, NO_EMULATOR, phaselock, scratchFolder, serve } from '../../support/cli.js';
 import { decode } from '../../support/link.js';
 import { startAir, startStation } from '../../support/station.js';
 
@@ -32,7 +32,9 @@ const gapsOf = ({ payload }) => payload.virtualChannels.reduce((sum, { gaps }) =
 function sentBy(n, seconds) {
   const senders = SENDERS.map((sender, k) => ({ ...sender, esn0Db: 25, isOn: () => k === n }));
   const samples = createAir(senders, 250e3).record(SENDERS[n].frequency, seconds);
-  return decode(samples, { ...SENDERS[n], sampleRate: 250e3, format: 'cu8' }).output.frames.map(({ hex }) => hex);
+  const { frames } = decode(samples, { ...SENDERS[n], sampleRate: 250e3, format: 'cu8' }).output;
+  expect(frames.length).toBeGreaterThan(2);
+  return frames.map(({ hex }) => hex);
 }
 
 describe('the plan for a shared radio', () => {
@@ -96,6 +98,17 @@ describe('the plan for a shared radio', () => {
     const text = `receivers:\n${receivers.map((receiver) => `  - ${JSON.stringify(receiver)}\n`).join('')}`;
     expect(() => parseConfig(text, 'x.yaml', checkStation)).toThrow(message);
   });
+
+  it.each([[['check']], [['serve', '--port', '0', '--config']]])(
+    'is refused by %j if there is none',
+    async (command) => {
+      const { radio } = await startAir([], 250e3);
+      const path = join(scratchFolder(), 'x.yaml');
+      writeFileSync(path, JSON.stringify(configOf(radio.source, PACKETS, { ...FRAMES, frequency: 440e6 })));
+      const { status, stderr } = await phaselock([...command, path]);
+      expect([status, stderr]).toEqual([2, expect.stringMatching(/"a" at 435 MHz and "b" at 440 MHz span 5\.05/)]);
+    },
+  );
 
   it('gives receivers that cannot share "rtl-sdr" a dongle each, if there are as many', () => {
     const config = configOf('rtl-sdr', PACKETS, { ...FRAMES, frequency: 145e6 });
@@ -164,6 +177,15 @@ describe('two receivers on one rtl_tcp connection', () => {
     await eventually(() => stalled.status().source.droppedSamples > before + 100e3);
     expect(other.status()).toMatchObject({ state: 'locked', sync: { losses: 0 }, source: { droppedSamples: 0 } });
     expect(gapsOf(other.status())).toBe(0);
+  });
+
+  it('both resume when the connection has been lost', async () => {
+    const { radio, receivers } = await start();
+    radio.socket.destroy();
+    await eventually(() => receivers.every((receiver) => receiver.status().sync.acquisitions >= 2));
+    const before = receivers.map(({ frames }) => frames.total);
+    await eventually(() => receivers.every(({ frames }, n) => frames.total > before[n]));
+    expect(radio.connections).toBe(2);
   });
 
   it('both lock again when a change moves the radio, and read no sample of the old tuning under the new', async () => {
