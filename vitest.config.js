@@ -1,17 +1,35 @@
 import { defineConfig } from 'vitest/config';
 
+/** These replace a module, which works only in a process of their own. */
+const MOCKING = ['test/drivers/usb-faults.test.ts', 'test/service/radios/source-runner.test.ts'];
+/** This one needs npm's registry and takes minutes, so it has a command of its own. */
+const INSTALLING = 'test/deploy/install.test.ts';
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
-    globalSetup: 'test/support/announce-fixtures.ts',
     reporters: ['default', './test/support/no-skips-in-ci.ts'],
     // Signals take seconds to simulate, and the machine may be busy. No test asserts a speed.
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    // More would starve the tests that run a radio in real time.
-    maxWorkers: 2,
+    // On two cores, one is mostly waiting for a radio that runs in real time. More would starve those tests.
+    maxWorkers: 3,
     // Vitest reads each imported constant through a getter, which doubles the time of signal loops. Node does not.
     execArgv: ['--import', 'tsx'],
     server: { deps: { external: [/\/src\/(common|pipeline|products)\//] } },
+    projects: [
+      // Files that share a process load and compile the receivers only once.
+      {
+        extends: true,
+        test: {
+          name: 'main',
+          globalSetup: 'test/support/announce-fixtures.ts',
+          include: ['test/**/*.test.ts'],
+          exclude: [...MOCKING, INSTALLING],
+          isolate: false,
+        },
+      },
+      { extends: true, test: { name: 'mocking', include: MOCKING } },
+      { extends: true, test: { name: 'install', include: [INSTALLING] } },
+    ],
   },
 });
