@@ -62,6 +62,12 @@ async function elementsFor(config: ReceiverConfig, { orbits }: Flags, directory:
   return store.elements;
 }
 
+/** `serve` takes several, so a second one must not silently replace the first. */
+function onlySatellite(name: string, earlier?: string): string {
+  if (earlier !== undefined) throw new UsageError('decode takes one --satellite. Run it once for each.');
+  return name;
+}
+
 async function decode(source: string, flags: Flags): Promise<void> {
   const config = receiverFromFlags(source, flags);
   const seconds = secondsFromFlags(flags);
@@ -114,6 +120,8 @@ async function run(receiver: ReceiverService, files: FilesOutput, json: boolean,
   const remarks = [...new Set([...warnings, ...status.warnings])].filter(
     (warning) => found || !explanation.includes(warning),
   );
+  if (found && !json && status.pictures?.written === 0 && status.pictures.filesWritten === 0)
+    remarks.push(`No picture came of these frames. They are too few, or they are not ${status.modeTitle}.`);
   const nothingFound = found ? [] : [`Read ${status.source.description}.`, explanation];
   for (const line of [...remarks, ...nothingFound]) process.stderr.write(`${line}\n`);
   if (!found && !interrupted) process.exitCode = EXIT.noSignal;
@@ -125,7 +133,7 @@ export function addDecode(program: Command): void {
     .description('decode a recording, a pipe or a radio into files')
     .argument('<source>', SOURCE_HELP)
     .requiredOption('--out <directory>', 'where the files go')
-    .option('--satellite <name>', 'a name from "phaselock satellites", which gives the mode')
+    .option('--satellite <name>', 'a name from "phaselock satellites", which gives the mode', onlySatellite)
     .option('--orbits <file>', "orbital elements, which put a Meteor's picture north up and give it coastlines")
     .option('--force', 'overwrite files that are there')
     .option('--json', 'print the final status document, and nothing else')

@@ -6,7 +6,7 @@ import { shellWord, type Flags } from './flags.js';
 /** Something that each radio can receive. */
 const EXAMPLES: Record<string, string> = {
   hackrf: '--mode dsr --frequency 118M',
-  'rtl-sdr': '--mode ax25 --symbol-rate 9600 --frequency 435.8M',
+  'rtl-sdr': '--satellite meteor --satellite orbcomm',
 };
 
 function describe({

@@ -23,9 +23,13 @@ export function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-export function addTuningFlags(command: Command, frequencyHelp: string): Command {
+export function addTuningFlags(
+  command: Command,
+  frequencyHelp: string,
+  formats: readonly string[] = RAW_FORMATS,
+): Command {
   return command
-    .option('--format <format>', `${listOf([...RAW_FORMATS, ...STORED_FORMATS])}; else from the header or the name`)
+    .option('--format <format>', `${listOf(formats)}; else from the header or the name`)
     .option('--channels <use>', "iq or audio: what a file's two channels are; else told from the samples")
     .option('--sample-rate <hertz>', 'such as 2400000, 2.4e6, 2.4M or 2400k')
     .option('--frequency <hertz>', frequencyHelp)
@@ -35,7 +39,7 @@ export function addTuningFlags(command: Command, frequencyHelp: string): Command
 }
 
 export function addSourceFlags(command: Command): Command {
-  return addTuningFlags(command, "the signal's frequency").option(
+  return addTuningFlags(command, "the signal's frequency", [...RAW_FORMATS, ...STORED_FORMATS]).option(
     '--no-tune-beside',
     'tune a radio onto a narrow signal, not beside it',
   );

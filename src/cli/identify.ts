@@ -10,6 +10,7 @@ import { SIMULATOR } from '../config/resolve.js';
 import { SourceProperties } from '../config/schema.js';
 import { createSource } from '../drivers/index.js';
 import type { Source, SourceInfo, Tuning } from '../drivers/source.js';
+import { storedFormatOfName } from '../drivers/stored-file.js';
 import { isPsk } from '../pipeline/measure/survey/carriers.js';
 import { LEAST_SAMPLES } from '../pipeline/measure/survey/survey.js';
 import { modeNamed } from '../pipeline/modes/index.js';
@@ -152,6 +153,11 @@ async function identify(name: string, flags: Flags): Promise<void> {
   const given = asFlags(() =>
     readValue(Group(SourceProperties), { ...settingsAmong(flags, SourceProperties), source: name }),
   );
+  const stored = given.format === undefined && storedFormatOfName(name);
+  if (stored)
+    throw new UsageError(
+      `${name} is demodulated already (${stored}), and has no band to look at. Give it to phaselock decode, with --satellite meteor${stored === 'soft' ? '' : ' or goes'}.`,
+    );
   const source = createSource(name);
   const tuning = { ...given, sampleRate: given.sampleRate ?? source.rates?.choose(WIDE_SAMPLE_RATE, WIDE_SAMPLE_RATE) };
   source.check?.(tuning);

@@ -14,7 +14,7 @@ import { addSatellites } from './satellites.js';
 import { addServe } from './serve.js';
 
 const program = new Command('phaselock')
-  .description('A PSK receiver for RTL-SDR, HackRF and recordings.')
+  .description('A PSK receiver and weather-satellite station for RTL-SDR, HackRF and recordings.')
   .version(packageVersion())
   .showHelpAfterError('Add --help to see what the command takes.')
   .exitOverride();

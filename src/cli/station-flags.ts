@@ -4,7 +4,12 @@ import { parseLocation, StationConfig } from '../config/station-schema.js';
 import { asFlags, type Flags } from './flags.js';
 
 export function addLocationFlag(command: Command): Command {
-  return command.option('--location <lat,lon>', 'where the antenna is, in degrees; south and west are negative');
+  return command.option(
+    '--location <lat,lon>',
+    'where the antenna is, in degrees; south and west are negative',
+    // Checked at once: a map's "52.2, 0.1" is two words, and Commander would only count one argument too many.
+    (text) => (parseLocation(text), text),
+  );
 }
 
 export function addStationFlags(command: Command): Command {

@@ -59,7 +59,7 @@ export function parseLocation(text: string): { latitude: number; longitude: numb
   if (typeof latitude !== 'number' || typeof longitude !== 'number')
     throw new UsageError(
       `--location cannot be "${printable(text.slice(0, 60))}". Give latitude and longitude in degrees, with south ` +
-        'and west negative, such as 52.2,0.1 or -33.9,-70.7.',
+        'and west negative and no space between them, such as 52.2,0.1 or -33.9,-70.7.',
     );
   try {
     readValue(StationConfig, { latitude, longitude });

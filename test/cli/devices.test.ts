@@ -6,7 +6,7 @@ describe.skipIf(NO_EMULATOR)('devices', () => {
     const { status, stdout } = await phaselock(['devices'], { emulate: ['rtl-sdr', noiseFile(), '--kernel-driver'] });
     expect(status).toBe(0);
     expect(stdout).toMatch(
-      /^rtl-sdr: RTL2838UHIDIR, serial 00000001.*\n.*TV driver.*\n +phaselock serve rtl-sdr --mode/,
+      /^rtl-sdr: RTL2838UHIDIR, serial 00000001.*\n.*TV driver.*\n +phaselock serve rtl-sdr --satellite meteor/,
     );
   });
 

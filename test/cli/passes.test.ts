@@ -86,6 +86,8 @@ it('prints a table from orbits that it downloads once, and says what it cannot p
 
 it.each([
   [['--satellite', 'meteor'], 2, /need a location/],
+  [['--satellite', 'meteor', '--location', '52.2,', '0.1'], 2, /^--location cannot be "52.2,".*no space/],
+  [['--satellite', 'meteor', '--location', '40.7', '-74'], 2, /^--location cannot be "40.7".*no space/],
   [['--satellite', 'meteor', '--location', '1,2', '--from', '22/2/26'], 2, /--from cannot be/],
   [['--satellite', 'meteor', '--location', '1,2', '--orbits', 'bad.tle'], 2, /^bad.tle, line 2: the checksum/],
   [['--satellite', '7530', '--location', '1,2'], 1, /No orbit is known for NORAD 7530/],

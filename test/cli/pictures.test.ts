@@ -97,3 +97,23 @@ describe.skipIf(!FIXTURES)('from the air', () => {
     expect([pictures.map(({ kind }) => kind).sort(), payload.files]).toEqual([['channel', 'chart', 'composite'], 3]);
   });
 });
+
+it('says so when frames give no picture', async () => {
+  const frames = join(scratchFolder(), 'fill.vcdu');
+  writeFileSync(frames, Buffer.concat(Array(20).fill(Buffer.concat([Buffer.of(0x40, 0x3f), Buffer.alloc(890)]))));
+  const { status, stderr } = await phaselock(['decode', frames, '--satellite', 'meteor', '--out', scratchFolder()]);
+  expect([status, stderr]).toEqual([0, 'No picture came of these frames. They are too few, or they are not LRPT.\n']);
+});
+
+it.each([
+  [['identify', 'pass.cadu'], /demodulated already \(cadu\).*decode, with --satellite meteor or goes/],
+  [['identify', 'pass.s'], /demodulated already \(soft\).*--satellite meteor\./],
+  [['decode', 'x_1024k.cu8', '--satellite', 'meteor', '--satellite', 'orbcomm', '--out', 'x'], /one --satellite/],
+])('names the way on from %j', async (args, message) => {
+  expect(await phaselock(args)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+});
+
+it('offers the formats of frames only to commands that read them', async () => {
+  expect((await phaselock(['decode', '--help'])).stdout).toContain('cadu');
+  expect((await phaselock(['identify', '--help'])).stdout).not.toContain('cadu');
+});
