@@ -50,6 +50,12 @@ describe.skipIf(NO_BROWSER || NO_EMULATOR)('the sky', () => {
     await visit('Sky');
     await shows('Now', /meteor-m2-3 is [23]\d° up at .*Doppler shift/);
     await shows('Next passes', /Pathmeteor-m2-3[^m]*now.*meteor-m2-4[^m]*4\d min/);
+    const [passes, peak] = await Promise.all(
+      [region('Next passes'), region('Next passes').locator('tr').last().locator(':scope > :visible').last()].map(
+        (part) => part.boundingBox(),
+      ),
+    );
+    expect(peak.x + peak.width).toBeLessThan(passes.x + passes.width);
     await shows('Past passes', /up to 50°Nothing received.*12 min · up to 45°5,000 frames, at best 12.0 dB, 1 picture/);
     await shows('Orbcomm satellites', /Orbcomm \d+now1\d\.\d dB.*° [NS], .*° [EW]\d+ km/);
     const cell = (text) => region('Sky').locator('.cells path').filter({ hasText: text });
