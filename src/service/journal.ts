@@ -1,5 +1,14 @@
 import type { Stamp } from '../common/records.js';
 
+let last = { ms: 0, text: '' };
+
+/** Bursts come by the thousand each second, and writing out a date is the dearest part of keeping one. */
+function isoNow(): string {
+  const ms = Date.now();
+  if (ms !== last.ms) last = { ms, text: new Date(ms).toISOString() };
+  return last.text;
+}
+
 /** The most recent entries of some kind, numbered so that a client can ask for what it has not seen. */
 export class Journal<Entry extends object> {
   private entries: (Entry & Stamp)[] = [];
@@ -13,7 +22,7 @@ export class Journal<Entry extends object> {
   }
 
   add(entry: Entry): Entry & Stamp {
-    const stamped = { ...entry, sequence: ++this.sequence, time: new Date().toISOString() };
+    const stamped = { ...entry, sequence: ++this.sequence, time: isoNow() };
     if (this.entries.push(stamped) >= 2 * this.capacity) this.entries = this.entries.slice(-this.capacity);
     return stamped;
   }

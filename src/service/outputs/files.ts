@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { frameRecord } from '../../common/frame-record.js';
 import type { DecodedFrame } from '../../common/records.js';
 import type { OutputStatus } from '../../common/status.js';
@@ -17,6 +17,7 @@ export const PAYLOAD_FILE_PATTERN =
 /** A file for each audio programme and transport stream, and one for the frames. Each is made when it is first needed. */
 export class FilesOutput implements Output {
   private readonly encodeFrame: ((frame: Uint8Array) => Uint8Array) | undefined;
+  private readonly prefix: string;
 
   static async open(
     directory: string,
@@ -33,6 +34,7 @@ export class FilesOutput implements Output {
     private readonly files: FileSet,
     private readonly frameFile?: FrameFile | null,
   ) {
+    this.prefix = join(directory, sep);
     this.encodeFrame = frameFile?.createEncoder();
   }
 
@@ -72,6 +74,6 @@ export class FilesOutput implements Output {
   }
 
   private write(name: string, bytes: Uint8Array, header?: FileHeader): void {
-    this.files.write(join(this.directory, name), bytes, header);
+    this.files.write(this.prefix + name, bytes, header);
   }
 }

@@ -1,4 +1,4 @@
-import { applyCubic, setCubicWeights } from '../../dsp/interpolation.js';
+import { setCubicWeights } from '../../dsp/interpolation.js';
 import type { Planar } from '../../dsp/planar.js';
 
 /** Samples a symbol in the signals that bursts are read from. Positions in them are counted in these samples. */
@@ -25,10 +25,17 @@ export class SymbolSampler {
     setCubicWeights(position - below, this.weights);
   }
 
+  /** Written out, as this is where bursts spend their time. */
   read(symbol: number): void {
-    const at = this.first + OVERSAMPLING * symbol;
-    this.i = applyCubic(this.weights, this.signal.i, at);
-    this.q = applyCubic(this.weights, this.signal.q, at);
+    const { i, q } = this.signal;
+    const { weights } = this;
+    const at = (this.first + OVERSAMPLING * symbol) | 0;
+    const w0 = weights[0];
+    const w1 = weights[1];
+    const w2 = weights[2];
+    const w3 = weights[3];
+    this.i = w0 * i[at] + w1 * i[at + 1] + w2 * i[at + 2] + w3 * i[at + 3];
+    this.q = w0 * q[at] + w1 * q[at + 1] + w2 * q[at + 2] + w3 * q[at + 3];
   }
 }
 
