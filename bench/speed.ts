@@ -83,8 +83,10 @@ async function measure(signal: SpeedCase): Promise<Measurement> {
   const rollOff = modeNamed(signal.mode).rollOff(optionsOf(signal.mode, signal.options));
   const peer = signal.peerShare ? runPeer('gnuradio-qpsk.py', [path, sampleRate, symbolRate, rollOff]) : null;
   const stages = await stageNanoseconds(path, signal);
-  const noise = writeSignal({ ...signal, channel: { esn0Db: -Infinity } }, seconds / 2, 'signal');
-  const searchingCpu = (typicalRun(noise, signal, seconds / 2, 1).cpuSeconds - startSeconds) / (seconds / 2);
+  const noise = writeSignal({ ...signal, channel: { esn0Db: -Infinity } }, seconds, 'signal');
+  // By difference, since a decode that finds nothing ends with a survey of its input, once.
+  const [half, whole] = [seconds / 2, seconds].map((length) => typicalRun(noise, signal, length, 1).cpuSeconds);
+  const searchingCpu = (whole - half) / (seconds / 2);
   return {
     signal,
     cpu: (long.cpuSeconds - startSeconds) / seconds,
@@ -119,7 +121,7 @@ function checkTargets({ signal, cpu, searchingCpu, peerCpu, long, tenth, piped, 
       `1/${(peerCpu / cpu).toFixed(1)}`,
     );
   checkTarget(`${name}, at most ${mostCpu} of a core`, cpu <= mostCpu, cpu.toFixed(3));
-  checkTarget(`${name}, searching in real time`, searchingCpu < 1, searchingCpu.toFixed(3));
+  checkTarget(`${name}, searching in half of real time`, searchingCpu < 0.5, searchingCpu.toFixed(3));
   const [once, tenfold] = piped;
   const megabytes = Math.max(long.peakMegabytes, tenfold.peakMegabytes);
   checkTarget(`${name}, at most ${MOST_MEGABYTES} MB`, megabytes <= MOST_MEGABYTES, `${megabytes.toFixed(0)} MB`);

@@ -21,7 +21,12 @@ function run(command, cwd = '.') {
   }
 }
 
-const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { dependencies, devDependencies, engines } = JSON.parse(readFileSync('package.json', 'utf8'));
+// Debian 12 and Raspberry Pi OS come with Node 18, on which the build fails with no word of why.
+if (parseInt(process.versions.node) < 20) {
+  console.error(`phaselock needs Node ${engines.node}, and this is ${process.version}. Install one from nodejs.org.`);
+  process.exit(1);
+}
 // npm writes .package-lock.json last, so it is missing after an install that was cut short.
 const needed = ['.package-lock.json', ...Object.keys({ ...dependencies, ...devDependencies })];
 

@@ -7,6 +7,7 @@ import type { ReceiverConfig } from './schema.js';
 import type { StationConfig } from './station-schema.js';
 
 const DEMO_MODES = ['lrpt', 'dsr', 'isdb-s', 'burst'];
+const METEOR_HZ = 137.9e6;
 
 /** The demo makes a picture every 90 s. They get a folder of their own, so that its `keep` deletes no real one. */
 export function demoStation(station: StationConfig): StationConfig {
@@ -26,6 +27,7 @@ export function demoReceivers(): ReceiverConfig[] {
       id: name,
       source: SIMULATOR,
       mode: name,
+      ...(name === 'lrpt' && { frequency: METEOR_HZ }),
       options: simulated.options,
       simulation: { fadeToDb: simulated.fadeToDb },
     }),

@@ -72,6 +72,10 @@ export function lookUpSatellite(nameOrNorad: string): Target {
   const given = lettersAndDigitsOf(text);
   const target = CATALOGUE.find(({ name }) => lettersAndDigitsOf(name) === given);
   if (target) return target;
+  if (/^noaa/.test(given))
+    throw new UsageError(
+      "NOAA's APT is analogue, which phaselock does not receive. For pictures on 137 MHz, give meteor.",
+    );
   const nearest = nearestNames(given);
   const guess = nearest.length > 0 ? `Did you mean ${listOf(nearest)}? ` : '';
   const names = CATALOGUE.map(({ name }) => name);

@@ -12,21 +12,27 @@ it('takes pictures that end together one at a time, so that a slow disk does not
     bytes: Uint8Array.from(frame),
   }));
   const atOnce = [];
+  const said = new Set();
   let writing = 0;
   const store = {
     async writePicture() {
       atOnce.push(++writing);
       await sleep(100);
       writing--;
+      return 'goes/disk_2';
     },
     writeFile: async () => undefined,
   };
-  const host = new ProductHost({ id: 'dish', mode: 'hrit' }, store, { event() {}, picture() {} });
+  const host = new ProductHost({ id: 'dish', mode: 'hrit' }, store, {
+    event: ({ message }) => said.add(message),
+    picture() {},
+  });
   host.push(frames, 0);
   await host.close();
   // A channel and a composite of each.
   expect(atOnce).toEqual([1, 1, 1, 1, 1, 1]);
   expect(host.status()).toMatchObject({ written: 6, lost: 0 });
+  expect([...said]).toEqual(['Wrote the picture goes/disk_2.png.']);
 });
 
 it('writes a picture whose signal went as soon as it had begun', async () => {

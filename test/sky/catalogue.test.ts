@@ -25,6 +25,7 @@ it.each([
   ['goes-16', /Did you mean goes-18 or goes-19\?/],
   ['meteor-m2-2', /Did you mean meteor-m2-3 or meteor-m2-4\?/],
   ['hubble\u001b[2J', /"hubble.\[2J"\. Give meteor, .* or a NORAD number/],
+  ['NOAA 19', /analogue.* give meteor/],
   ['0', /a NORAD number/],
   ['', /a NORAD number/],
 ])('refuses %j, with the nearest names', (name, message) => {

@@ -96,7 +96,7 @@ export class PictureArchive {
     this.forget(entry.id);
     this.byId.set(entry.id, entry);
     this.sorted.splice(this.sorted.findLastIndex((other) => oldestFirst(other, entry) < 0) + 1, 0, entry);
-    return entry.id;
+    return path;
   }
 
   find(id: string): ArchivedPicture | undefined {

@@ -24,7 +24,7 @@ export interface EncodedPicture {
 export interface ProductStore {
   readonly directory: string;
   readonly keepsThumbnails: boolean;
-  /** Resolves with what names it in this store. */
+  /** Resolves with the path that it took. */
   writePicture(picture: EncodedPicture): Promise<string>;
   writeFile(receiver: string, path: string, bytes: Uint8Array): Promise<unknown>;
 }
@@ -40,7 +40,7 @@ export class ProductFolder implements ProductStore {
     private readonly existing: ExistingFiles,
   ) {}
 
-  /** The record comes first, so that no PNG is ever without one. Resolves with the path that it took. */
+  /** The record comes first, so that no PNG is ever without one. */
   writePicture({ record, path, png }: EncodedPicture): Promise<string> {
     return this.underFreeName(path, '.png', async (stem) => {
       const full = join(this.directory, stem);

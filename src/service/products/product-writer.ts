@@ -4,6 +4,7 @@ import { describeFileError, messageOf } from '../../common/errors.js';
 import type { Picture, PictureFacts, ReceivedFile } from '../../common/pictures.js';
 import { roundTo } from '../../common/units.js';
 import { decodeRaster, encodePng, encodeThumbnail, writePng } from '../archive/image-codec.js';
+import { idOfPath } from '../archive/kept-item.js';
 import { PICTURE_RECORD_VERSION, type ProductStore } from '../archive/product-folder.js';
 
 export interface WriterListener {
@@ -75,9 +76,9 @@ export class ProductWriter {
   ): Promise<void> {
     const receivedRatio = roundTo(facts.receivedRatio, 4);
     const record = { version: PICTURE_RECORD_VERSION, ...facts, receivedRatio, receiver: this.receiver };
-    const id = await this.store.writePicture({ record, path, png, thumbnail });
+    const taken = await this.store.writePicture({ record, path, png, thumbnail });
     this.totals.written++;
-    this.listener.written(id, facts, path);
+    this.listener.written(idOfPath(taken), facts, taken);
   }
 
   /** Apart from `addPicture`, where a closure would keep the pixels alive. */

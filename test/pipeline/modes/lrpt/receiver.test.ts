@@ -76,13 +76,13 @@ describe('a fade', () => {
     (seconds) => {
       for (const seed of [1, 2]) {
         const start = 1 + seed * 0.047;
-        const channel = { esn0Db: 3, carrierOffsetHz: 3000, driftHzPerSecond: -40 };
+        const channel = { esn0Db: 2, carrierOffsetHz: 3000, driftHzPerSecond: -40 };
         const count = Math.ceil((start + seconds + 1.5) / FRAME_SECONDS);
         const link = linkOf(framesOf(count), { seed, ...channel });
         link.run(start);
         link.channel.esn0Db = -Infinity;
         link.run(seconds);
-        link.channel.esn0Db = 3;
+        link.channel.esn0Db = 2;
         // The transmitter sends 128 symbols before its first frame.
         const frameAt = (time) => Math.floor((time - 128 / 72e3) / FRAME_SECONDS);
         const touched = frameAt(start + seconds) - frameAt(start) + 1;
