@@ -1,6 +1,8 @@
-import { describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it } from 'vitest';
 import { eventually } from '../support/cli.js';
-import { isLoud, LAN_NAME, NO_BROWSER, openPage, serveConfig } from './browser.js';
+import { closeBrowser, isLoud, LAN_NAME, NO_BROWSER, openPage, serveConfig } from './browser.js';
+
+afterAll(closeBrowser);
 
 const TOKEN = 'a&b =c';
 

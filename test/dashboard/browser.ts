@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { afterAll, expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { eventually, scratchFolder, serve } from '../support/cli.js';
 import { lacks } from '../support/fixtures.js';
 
@@ -22,7 +22,12 @@ export function serveConfig(config, options = {}) {
 }
 
 let launched;
-afterAll(async () => (await launched)?.close());
+
+/** For each file's `afterAll`. Files share this module, so the next one launches a browser again. */
+export async function closeBrowser() {
+  await (await launched)?.close();
+  launched = undefined;
+}
 
 /** Runs in the page. Whatever is connected to the loudspeakers is also connected to an analyser for each side. */
 function tapOutput() {

@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it } from 'vitest';
 import { eventually, NO_EMULATOR, phaselock, scratchFolder, serve } from '../support/cli.js';
 import { plainPng, storePictures, storeText } from './archive.js';
-import { NO_BROWSER, openPage, serveConfig } from './browser.js';
+import { closeBrowser, NO_BROWSER, openPage, serveConfig } from './browser.js';
+
+afterAll(closeBrowser);
 
 const sizeOf = (image) => image.evaluate(({ naturalWidth, naturalHeight }) => [naturalWidth, naturalHeight]);
 const loaded = (image) => eventually(async () => (await sizeOf(image))[0] > 0);

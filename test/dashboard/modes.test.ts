@@ -1,7 +1,9 @@
-import { describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it } from 'vitest';
 import { eventually, serve } from '../support/cli.js';
 import { capture, fixture, FIXTURES } from '../support/fixtures.js';
-import { NO_BROWSER, openPage, serveConfig } from './browser.js';
+import { closeBrowser, NO_BROWSER, openPage, serveConfig } from './browser.js';
+
+afterAll(closeBrowser);
 
 const ALL_TOPICS = 'topics=status,events,frames,constellation,spectrum';
 

@@ -1,7 +1,9 @@
-import { describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it } from 'vitest';
 import { eventually, serve, startPhaselock } from '../support/cli.js';
 import { capture, fixture, FIXTURES, wavData } from '../support/fixtures.js';
-import { isLoud, NO_BROWSER, openPage } from './browser.js';
+import { closeBrowser, isLoud, NO_BROWSER, openPage } from './browser.js';
+
+afterAll(closeBrowser);
 
 /** Far below the real rate, for tests that need a lock and no audio. */
 const SLOW_DSR = ['simulator', '--mode', 'dsr', '--symbol-rate', '500k'];

@@ -1,10 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it } from 'vitest';
 import { NO_EMULATOR, noiseFile, scratchFolder } from '../support/cli.js';
 import { elementsOf, jsonOf } from '../support/orbits.js';
 import { plainPng, storePass, storePictures } from './archive.js';
-import { NO_BROWSER, openPage, serveConfig } from './browser.js';
+import { closeBrowser, NO_BROWSER, openPage, serveConfig } from './browser.js';
+
+afterAll(closeBrowser);
 
 /** Of the two Meteors, one is about to pass the north pole and the other is over the south pole. */
 function stationAt(latitude, longitude) {

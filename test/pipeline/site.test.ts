@@ -15,7 +15,7 @@ describe.skipIf(!FIXTURES)('samples from the field', () => {
     ['ax25-sparks', 48, 'cs16', 1200, 11, { sparks: { perSecond: expect.closeTo(100, -1) }, tones: [] }],
     ['ax25-steps', 48, 'cs16', 1200, 14, { sparks: null, tones: [] }],
     ['ax25-neighbour', 48, 'cs16', 1200, 14, { sparks: null, tones: [] }],
-  ])('gives 90%% of what was sent in %s', (name, kilosamples, format, symbolRate, esn0Db, site) => {
+  ])('gives nine tenths of what was sent in %s', (name, kilosamples, format, symbolRate, esn0Db, site) => {
     const settings = {
       mode: name.startsWith('hrit') ? 'ccsds' : 'ax25',
       format,

@@ -14,7 +14,7 @@ const TRACKINGS = ['separate', 'alternating', 'split'];
 
 describe('bursts in noise, up to 1% and 100 ppm off and 30 symbols apart', () => {
   describe.each(WORKING_POINTS)('%s at %d dB', (modulation, esn0Db) => {
-    it.each([2, 3.137, 7.9])('delivers 85%% or more at %d samples a symbol', (samplesPerSymbol) => {
+    it.each([2, 3.137, 7.9])('delivers at least 17 in 20 at %d samples a symbol', (samplesPerSymbol) => {
       const { ratio, wrong } = delivery({
         modulation,
         esn0Db,
