@@ -26,6 +26,8 @@ export default defineConfig({
           include: ['test/**/*.test.ts'],
           exclude: [...MOCKING, INSTALLING],
           isolate: false,
+          // Nothing here speaks TLS, and Node would read these certificates at each of some hundred starts.
+          env: { NODE_EXTRA_CA_CERTS: '' },
         },
       },
       { extends: true, test: { name: 'mocking', include: MOCKING } },

@@ -50,10 +50,11 @@ printTable(
 console.log(
   `\nEvery receiver delivered again after each of ${usage.length} rounds, at the latest after ${report.longestRecoverySeconds.toFixed(1)} s.`,
 );
+for (const damaged of report.damaged) console.log(`Damaged: ${JSON.stringify(damaged)}`);
 checkTarget(
   'nothing damaged is passed on as good',
-  report.damaged === 0 && report.watchersCutOff === 0,
-  `${report.damaged} of ${report.checked} packets and frames`,
+  report.damaged.length === 0 && report.watchersCutOff === 0,
+  `${report.damaged.length} of ${report.checked} packets and frames`,
 );
 // The history takes an hour to fill. A run past that compares its last two stretches; a shorter one, its quarters.
 const lastMinutes = (from: number, to: number, key: string): number =>

@@ -7,7 +7,7 @@ it(
   { timeout: 240_000 },
   async () => {
     const report = await runSoak({ seconds: 20, seed: 1, folder: scratchFolder() });
-    expect(report).toMatchObject({ damaged: 0, watchersCutOff: 0, exitStatus: 0 });
+    expect(report).toMatchObject({ damaged: [], watchersCutOff: 0, exitStatus: 0 });
     expect(report.checked).toBeGreaterThan(5000);
     expect(report.statuses.reduce((sum, { worker }) => sum + worker.restarts, 0)).toBeGreaterThan(0);
     for (const { source } of report.statuses) expect(source.restarts).toBeGreaterThan(0);

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import { stringify } from 'yaml';
 import { groupByRadio } from '../service/radios/sharing.js';
 import { loadStation } from '../service/station.js';
 
@@ -9,6 +8,7 @@ async function check(path: string): Promise<void> {
   // Each with the settings of its radio, whichever receiver gave those.
   const agreed = groupByRadio(config, plugged).flatMap(({ configs }) => configs);
   const receivers = config.receivers.map(({ id }) => agreed.find((receiver) => receiver.id === id));
+  const { stringify } = await import('yaml');
   process.stdout.write(stringify({ server: { ...server, token: server.token && '(hidden)' }, station, receivers }));
 }
 

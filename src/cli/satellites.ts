@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import type { Aim } from '../common/passes.js';
 import { listOf } from '../common/text.js';
-import { loadConfig } from '../config/load.js';
 import { locationOf } from '../config/station-schema.js';
 import { CATALOGUE, type Target } from '../sky/catalogue.js';
 import { aimsAt } from '../sky/geometry.js';
@@ -20,7 +19,8 @@ function describeAim({ satellite, azimuth, elevation, skew }: Aim): string {
   return `${satellite}: azimuth ${azimuth}° from true north, elevation ${elevation}°, skew ${turn} from behind the dish.\n`;
 }
 
-function satellites(flags: Flags): void {
+async function satellites(flags: Flags): Promise<void> {
+  const { loadConfig } = await import('../config/load.js');
   const configured = flags.config === undefined ? undefined : loadConfig(String(flags.config)).station;
   const location = locationOf(stationFromFlags(flags, configured));
   const targets = CATALOGUE.map((target) => ({ ...target, aims: location ? aimsAt(target, location) : [] }));

@@ -2,7 +2,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Passes } from '../common/passes.js';
 import { UsageError } from '../common/errors.js';
-import { loadConfig } from '../config/load.js';
 import { blame } from '../config/resolve.js';
 import type { Config, ReceiverConfig } from '../config/schema.js';
 import { locationOf } from '../config/station-schema.js';
@@ -35,6 +34,8 @@ export function checkStation(config: Config, plugged: RadioCounts = {}): void {
 
 /** Reads and checks a configuration. The USB bus is looked at only if receivers cannot share the radio that they name. */
 export async function loadStation(path: string): Promise<{ config: Config; plugged: RadioCounts }> {
+  // The YAML parser takes a while to load, which commands without a configuration are spared.
+  const { loadConfig } = await import('../config/load.js');
   let read: Config | undefined;
   try {
     return { config: loadConfig(path, (config) => checkStation((read = config))), plugged: {} };

@@ -3,6 +3,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import sharp from 'sharp';
 import { FileArchive } from '../../src/service/archive/file-archive.js';
+import { idOfPath } from '../../src/service/archive/kept-item.js';
 import { PictureArchive } from '../../src/service/archive/picture-archive.js';
 
 export const plainPng = (width, height, background = '#3a7') =>
@@ -25,7 +26,7 @@ export async function storePictures(directory, png, changes) {
   const ids = [];
   for (const change of changes) {
     const record = { ...usual, width, height, receivedRatio: 1, ...change };
-    ids.push(await archive.write({ record, path: 'stored/picture', png, thumbnail: null }));
+    ids.push(idOfPath(await archive.write({ record, path: 'stored/picture', png, thumbnail: null })));
   }
   return ids;
 }

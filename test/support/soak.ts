@@ -104,22 +104,24 @@ async function startDaemon(folder, receivers) {
 
 /** Clients that stay, and check all that is passed on as good. */
 function watchPayload(url, report) {
-  const check = (bytes) => (wasSent(bytes) ? report.checked++ : report.damaged++);
+  const check = (id, bytes, frame = undefined) =>
+    wasSent(bytes) ? report.checked++ : report.damaged.push({ id, ...(frame ?? { hex: bytes.toString('hex') }) });
   const open = (path, take) =>
     new WebSocket(`ws://${url.host}/api/v1/receivers/${path}`)
       .on('message', take)
       .on('error', () => undefined)
       .on('close', () => report.watchersCutOff++);
   const frames = ['burst', 'ccsds', 'ax25'].map((id) =>
-    open(`${id}/stream?topics=frames`, (message) =>
-      check(Buffer.from(JSON.parse(message).data.hex, 'hex').subarray(id === 'ax25' ? AX25_HEADER_BYTES : 0)),
-    ),
+    open(`${id}/stream?topics=frames`, (message) => {
+      const frame = JSON.parse(message).data;
+      check(id, Buffer.from(frame.hex, 'hex').subarray(id === 'ax25' ? AX25_HEADER_BYTES : 0), frame);
+    }),
   );
   const packets = open('isdb-s/ts/4010.ts', (bytes) => {
     for (let at = 0; at < bytes.length; at += 188) {
       const packet = bytes.subarray(at, at + 188);
       // The sender starts with null packets.
-      if (!(packet[1] & 0x80) && packet.readUInt16BE(1) !== 0x1fff) check(packet);
+      if (!(packet[1] & 0x80) && packet.readUInt16BE(1) !== 0x1fff) check('isdb-s', packet);
     }
   });
   return [...frames, packets];
@@ -180,7 +182,7 @@ export async function runSoak({ seconds, seed, folder, extraReceivers = [] }) {
   const report = {
     faults: {},
     checked: 0,
-    damaged: 0,
+    damaged: [],
     watchersCutOff: 0,
     longestRecoverySeconds: 0,
     usage: [],

@@ -5,8 +5,11 @@ import { builtFile } from '../../common/package-files.js';
 export type Address = number;
 
 const PAGE_BYTES = 65536;
-/** Never grown, since growing would detach every array. Pages that are never touched cost no memory. */
-const PAGES = 2048;
+/**
+ * Never grown, since growing would detach every array. Pages that are never touched cost no memory, but V8 counts them,
+ * and answers each large workspace with a full collection of garbage.
+ */
+const PAGES = { small: 32, large: 2048 };
 /** Kernels work in whole vectors, and may read or write this far past the end of an array. */
 const OVERRUN_BYTES = 128;
 const CACHE_LINE_BYTES = 64;
@@ -23,9 +26,14 @@ interface ArrayType<T> {
  * take them when a stage is built. Kernels keep no data of their own: all of them share this memory.
  */
 export class Workspace {
-  private readonly memory = new WebAssembly.Memory({ initial: PAGES, maximum: PAGES });
+  private readonly memory: WebAssembly.Memory;
   private readonly instances = new Map<string, object>();
   private nextFree = PAGE_BYTES;
+
+  /** A small one holds 2 MB, for work whose needs do not depend on settings. */
+  constructor(size: keyof typeof PAGES = 'large') {
+    this.memory = new WebAssembly.Memory({ initial: PAGES[size], maximum: PAGES[size] });
+  }
 
   /** The functions that assembly/NAME.ts exports. */
   kernels<T extends object>(name: string): T {
@@ -43,7 +51,7 @@ export class Workspace {
   allocate<T>(type: ArrayType<T>, length: number): T {
     const start = this.nextFree;
     this.nextFree += Math.ceil((length * type.BYTES_PER_ELEMENT + OVERRUN_BYTES) / CACHE_LINE_BYTES) * CACHE_LINE_BYTES;
-    if (this.nextFree > PAGES * PAGE_BYTES)
+    if (this.nextFree > this.memory.buffer.byteLength)
       throw new RangeError('These settings need more memory than a receiver has.');
     return new type(this.memory.buffer, start, length);
   }

@@ -80,7 +80,7 @@ export class SignalGenerator {
   private readonly noise: Noise;
   private readonly samples: Placed;
   private readonly bytes: Uint8Array;
-  private readonly workspace = new Workspace();
+  private readonly workspace = new Workspace('small');
   private readonly echoPath = new EchoPath();
   private readonly phaseWalk: PhaseWalk;
   private interferers: Interferers | null = null;

@@ -80,6 +80,7 @@ export class PictureArchive {
     return `${countOf(damaged.length, 'picture')} cannot be listed for a damaged record, such as ${join(this.root, damaged[0])}.json.`;
   }
 
+  /** Resolves with the path that it took. */
   async write(picture: EncodedPicture): Promise<string> {
     const path = await this.folder.writePicture(picture);
     const { record, thumbnail } = picture;

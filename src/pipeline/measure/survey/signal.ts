@@ -61,7 +61,7 @@ export class ExcerptSignal implements Signal {
 
   constructor(private readonly excerpt: Excerpt) {
     const { bytes, format, sampleRate } = excerpt;
-    const workspace = new Workspace();
+    const workspace = new Workspace('small');
     this.length = Math.floor(bytes.length / BYTES_PER_SAMPLE[format]);
     this.rate = sampleRate;
     this.real = format === 'rf32';

@@ -25,7 +25,7 @@ export function caduFile(basis: Basis): FrameFile {
   return {
     name: 'frames.cadu',
     createEncoder() {
-      const codeblock = new Codeblock(new Workspace(), frameBytes, interleave);
+      const codeblock = new Codeblock(new Workspace('small'), frameBytes, interleave);
       return (frame) => Buffer.concat([MARKER, toggleRandomiser(codeblock.encode(frame, basis))]);
     },
   };

@@ -30,7 +30,7 @@ export function* transferFrames({ files, random }: TransmitterContext, frameByte
 export function* encodeFrames(frames: Iterable<Uint8Array>, options: CcsdsOptions): Generator<Float32Array> {
   const [basis] = choicesOf(options.basis, BASES);
   const line = new LineEncoder(variantsOf(options)[0]);
-  const codeblock = new Codeblock(new Workspace(), options.frameBytes, options.interleave);
+  const codeblock = new Codeblock(new Workspace('small'), options.frameBytes, options.interleave);
   yield line.encode(FILLER);
   for (const frame of frames) {
     yield line.encode(MARKER);

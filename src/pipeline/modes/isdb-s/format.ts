@@ -97,13 +97,21 @@ function outputsOf(latestFirst: string, lags: number[], length: number): Uint8Ar
   return shiftRegisterSequence(start, lags, start.length + length).subarray(start.length);
 }
 
-/** Energy dispersal: added to a superframe from its second byte on, and to the headers from the first TMCC byte on. */
-export const DISPERSAL = packBits(outputsOf('100101010000000', [14, 15], 8 * FRAMES * SLOTS * CODED_PACKET_BYTES));
+let dispersalBytes: Uint8Array | undefined;
+
+/**
+ * Energy dispersal: added to a superframe from its second byte on, and to the headers from the first TMCC byte on.
+ * It is made on first use, since every thread of every mode loads this file.
+ */
+export function dispersal(): Uint8Array {
+  const bits = 8 * FRAMES * SLOTS * CODED_PACKET_BYTES;
+  return (dispersalBytes ??= packBits(outputsOf('100101010000000', [14, 15], bits)));
+}
 
 /** What is added to the bytes of a slot that follow its sync byte. */
 export function dispersalOf(frame: number, slot: number): Uint8Array {
   const start = (frame * SLOTS + slot) * CODED_PACKET_BYTES;
-  return DISPERSAL.subarray(start, start + SLOT_BYTES);
+  return dispersal().subarray(start, start + SLOT_BYTES);
 }
 
 export const PILOT_BITS = outputsOf('111101101', [4, 9], BLOCKS * BLOCK_PILOTS);

@@ -2,7 +2,7 @@ import { ReedSolomon } from '../../fec/reed-solomon.js';
 import { addressOf, type Workspace } from '../../kernels/workspace.js';
 import {
   CODED_PACKET_BYTES,
-  DISPERSAL,
+  dispersal,
   dispersalOf,
   FRAMES,
   HEADER_BYTES,
@@ -90,7 +90,7 @@ export class OuterDecoder {
     for (let frame = 0; frame < FRAMES; frame++) {
       this.inner
         .tmccBytes(superframe, frame)
-        .forEach((byte, n) => (word[frame * TMCC_BYTES_A_FRAME + n] = byte ^ DISPERSAL[frame * HEADER_BYTES + n]));
+        .forEach((byte, n) => (word[frame * TMCC_BYTES_A_FRAME + n] = byte ^ dispersal()[frame * HEADER_BYTES + n]));
     }
     return this.code.correct(word) === FAILED ? null : word.subarray(0, TMCC_BYTES);
   }

@@ -26,7 +26,7 @@ export type PacketSource = (slot: number, packet: Uint8Array) => void;
 /** Makes the symbols of one superframe after another, as eighths of a turn. */
 export class SuperframeEncoder {
   private readonly inner = new ConvolutionalEncoder();
-  private readonly outer = new ReedSolomon(new Workspace(), format.OUTER_CODE);
+  private readonly outer = new ReedSolomon(new Workspace('small'), format.OUTER_CODE);
   private readonly packet = new Uint8Array(format.CODED_PACKET_BYTES);
   /** For each slot number, its bytes of all eight frames in the order in which they are sent. */
   private readonly interleaved = Array.from({ length: format.SLOTS }, () => new Uint8Array(FRAMES * SLOT_BYTES));
@@ -43,7 +43,7 @@ export class SuperframeEncoder {
       const header = Buffer.alloc(HEADER_BYTES);
       header.writeUInt16BE(format.OPENING_WORD, 0);
       for (let n = 0; n < TMCC_BYTES_A_FRAME; n++)
-        header[2 + n] = word[frame * TMCC_BYTES_A_FRAME + n] ^ format.DISPERSAL[frame * HEADER_BYTES + n];
+        header[2 + n] = word[frame * TMCC_BYTES_A_FRAME + n] ^ format.dispersal()[frame * HEADER_BYTES + n];
       header.writeUInt16BE(format.closingWord(frame), HEADER_BYTES - 2);
       return header;
     });

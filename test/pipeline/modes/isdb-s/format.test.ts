@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { DISPERSAL, PILOT_BITS } from '../../../../src/pipeline/modes/isdb-s/format.js';
+import { dispersal, PILOT_BITS } from '../../../../src/pipeline/modes/isdb-s/format.js';
 import { writeNullPacket } from '../../../../src/pipeline/modes/isdb-s/packet-feeds.js';
 import { SuperframeEncoder } from '../../../../src/pipeline/modes/isdb-s/superframe-encoder.js';
 import { buildTmcc, describeTmcc, parseTmcc } from '../../../../src/pipeline/modes/isdb-s/tmcc.js';
@@ -18,7 +18,7 @@ const CS = Buffer.from(
 );
 
 it('has the known dispersal and pilot sequences', () => {
-  expect(Buffer.from(DISPERSAL.subarray(0, 4)).toString('hex')).toBe('03f60834');
+  expect(Buffer.from(dispersal().subarray(0, 4)).toString('hex')).toBe('03f60834');
   expect(PILOT_BITS.subarray(0, 24).join('')).toBe('010000111001100001001000');
 });
 
