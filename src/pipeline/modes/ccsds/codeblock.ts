@@ -25,6 +25,8 @@ export class Codeblock {
   readonly length: number;
   /** How many bits the last frame had wrong. */
   correctedBits = 0;
+  /** How many of its bytes were wrong before the first that was right. */
+  wrongFirstBytes = 0;
   private readonly code: ReedSolomon;
   private readonly randomiser: Uint8Array;
   private readonly word: Uint8Array;
@@ -86,6 +88,7 @@ export class Codeblock {
       varies |= sent ^ first;
     }
     this.correctedBits = correctedBits;
+    this.wrongFirstBytes = received.findIndex((byte, at) => byte === this.sentAt(at));
     // The randomiser's sequence can itself be a codeword, which would make a frame of silence or a bare carrier.
     return varies === 0 ? null : this.block.subarray(0, this.frameBytes);
   }

@@ -1,4 +1,3 @@
-import { countOnes } from '../../fec/bits.js';
 import { RUN_STEPS, Trellis } from '../../fec/viterbi.js';
 import type { Workspace } from '../../kernels/workspace.js';
 import { BASES, Codeblock, PARITY_BYTES, type Basis } from './codeblock.js';
@@ -6,6 +5,7 @@ import { IterativeDecoder } from './iterative-decoder.js';
 import { MARKER } from './line-code.js';
 import { choicesOf, type CcsdsOptions } from './options.js';
 import type { MarkerHypothesis } from './marker-hypotheses.js';
+import { isShiftedFrame, markerErrorsAt } from './shifted-frame.js';
 
 /** The Viterbi decoder starts this many values before the marker, and runs on this many past the frame. */
 export const LEAD_VALUES = 64;
@@ -56,20 +56,21 @@ export class FrameDecoder {
     const differential = hypothesis.variant.precoding === 'nrz-m';
     const bytes = this.runViterbi(soft, position - LEAD_VALUES, hypothesis);
     if (differential) for (let n = bytes.length - 1; n > 0; n--) bytes[n] ^= (bytes[n] >> 1) | (bytes[n - 1] << 7);
-    const markerErrors = MARKER.reduce((sum, byte, n) => sum + countOnes(byte ^ bytes[MARKER_START + n]), 0);
+    const markerErrors = markerErrorsAt(bytes, MARKER_START);
     const received = bytes.subarray(CODEBLOCK_START);
     for (const basis of this.bases) {
       const frame = codeblock.decode(received, basis);
-      if (frame) return { markerErrors, frame: this.accept(frame, basis) };
+      if (frame) return { markerErrors, frame: this.accept(frame, basis, received) };
     }
     if (!iterate) return { markerErrors, frame: null };
     derotate(soft, position - LEAD_VALUES, this.blockValues, hypothesis, iterative.soft);
     const basis = iterative.decode(received, this.bases, differential);
     const frame = basis && codeblock.frameFrom(received);
-    return { markerErrors, frame: basis && frame && this.accept(frame, basis) };
+    return { markerErrors, frame: basis && frame && this.accept(frame, basis, received) };
   }
 
-  private accept(bytes: Uint8Array, basis: Basis): CheckedFrame {
+  private accept(bytes: Uint8Array, basis: Basis, received: Uint8Array): CheckedFrame | null {
+    if (isShiftedFrame(this.codeblock, received)) return null;
     if (basis !== this.bases[0]) this.bases = this.bases.toReversed();
     return { bytes, basis, correctedBits: this.codeblock.correctedBits };
   }

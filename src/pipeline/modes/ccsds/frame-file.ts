@@ -8,6 +8,7 @@ import { BASES, Codeblock, randomiserBytes, type Basis } from './codeblock.js';
 import type { CcsdsPayload } from './frame-stream.js';
 import { MARKER } from './line-code.js';
 import { WEATHER_FRAME } from './options.js';
+import { isShiftedFrame } from './shifted-frame.js';
 import { VirtualChannels } from './virtual-channels.js';
 
 const { frameBytes, interleave } = WEATHER_FRAME;
@@ -54,9 +55,9 @@ class FrameFileReader implements StoredReader {
     const length = this.form === 'cadu' ? CADU_BYTES : frameBytes;
     let at = 0;
     while (at + length <= held.length) {
-      const unit = held.subarray(at, at + length);
+      const rest = held.subarray(at);
       const seconds = (this.usedBytes + at) / this.context.bytesPerSecond;
-      at += this.form === 'cadu' ? this.readCadu(unit, seconds) : this.readVcdu(unit, seconds);
+      at += this.form === 'cadu' ? this.readCadu(rest, seconds) : this.readVcdu(rest.subarray(0, length), seconds);
     }
     this.usedBytes += at;
     this.held = held.subarray(at);
@@ -93,7 +94,8 @@ class FrameFileReader implements StoredReader {
     return frameBytes;
   }
 
-  private readCadu(cadu: Buffer, seconds: number): number {
+  private readCadu(rest: Buffer, seconds: number): number {
+    const cadu = rest.subarray(0, CADU_BYTES);
     const markerAt = cadu.indexOf(MARKER);
     if (markerAt !== 0) return markerAt > 0 ? markerAt : CADU_BYTES - MARKER.length + 1;
     const body = cadu.subarray(MARKER.length);
@@ -105,7 +107,7 @@ class FrameFileReader implements StoredReader {
     const randomised = toggleRandomiser(body);
     for (const basis of this.bases) {
       const frame = this.codeblock.decode(randomised, basis);
-      if (!frame) continue;
+      if (!frame || isShiftedFrame(this.codeblock, rest.subarray(MARKER.length))) continue;
       if (basis !== this.bases[0]) this.bases = this.bases.toReversed();
       this.deliver(frame, seconds, this.codeblock.correctedBits);
       return CADU_BYTES;
