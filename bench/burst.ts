@@ -2,6 +2,7 @@
 import { pathToFileURL } from 'node:url';
 import { detectorErrorRatios, perfectDelivery, preambles, timingErrors } from '../test/support/burst-measurements.js';
 import { delivery } from '../test/support/burst-modulator.js';
+import { cpuSecondsOf } from '../test/support/cpu-time.js';
 import { createGenerator, createReceiver } from '../test/support/link.js';
 
 /** Where a perfect receiver loses about one frame in twenty. */
@@ -89,10 +90,7 @@ function* speedTable() {
     const { receiver, output } = createReceiver(settings);
     const shares = Array.from({ length: 5 }, () => {
       output.frames.length = 0;
-      const before = process.cpuUsage();
-      receiver.push(samples);
-      const { user, system } = process.cpuUsage(before);
-      return (user + system) / 1e6;
+      return cpuSecondsOf(() => receiver.push(samples));
     });
     const median = shares.sort((a, b) => a - b)[2];
     yield [

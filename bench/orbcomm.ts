@@ -1,6 +1,7 @@
 // Orbcomm: packets against Es/N0 for each detector, ten minutes of noise, and the CPU that a band takes.
 import { DETECTORS } from '../src/pipeline/demod/burst/differential-detector.js';
 import { asCu8, mixBand } from '../test/support/band.js';
+import { cpuSecondsOf } from '../test/support/cpu-time.js';
 import { createGenerator, createLink, createReceiver, decode } from '../test/support/link.js';
 import { orbcommSignal, randomPackets, shareReceived } from '../test/support/orbcomm.js';
 import { HRIT } from '../test/support/satellites.js';
@@ -29,11 +30,8 @@ function sharesBesideNeighbour(esn0Db: number): number[] {
 function cpuShare(settings: typeof BAND, bytes: Uint8Array, wantedBlocks: number): number {
   const { receiver } = createReceiver(settings);
   const shares = Array.from({ length: PLAYS }, () => {
-    const before = process.cpuUsage();
     receiver.restart();
-    receiver.push(bytes);
-    const { user, system } = process.cpuUsage(before);
-    return (user + system) / 1e6 / PLAY_SECONDS;
+    return cpuSecondsOf(() => receiver.push(bytes)) / PLAY_SECONDS;
   });
   const { blocks, failed } = receiver.status().fec;
   if (blocks - failed < 0.95 * PLAYS * wantedBlocks) throw new Error('The signal was not received.');

@@ -1,6 +1,7 @@
 // The figures of docs/ax25.md and docs/ccsds.md. Run: npm run bench:satellites -- [recordings|loss|noise|load]...
 import { pathToFileURL } from 'node:url';
 import { stuffedBits } from '../src/pipeline/modes/ax25/hdlc.js';
+import { cpuSecondsOf } from '../test/support/cpu-time.js';
 import { FIXTURES } from '../test/support/fixtures.js';
 import { createGenerator, createLink, createReceiver, gaussianTail } from '../test/support/link.js';
 import {
@@ -120,9 +121,7 @@ function measureLoad(settings: typeof HRIT, esn0Db: number): number {
   const samples = createGenerator({ ...settings, channel: { esn0Db, carrierOffsetHz: 9e3 } }).record(seconds);
   const loads = Array.from({ length: 3 }, () => {
     const { receiver } = createReceiver(settings);
-    const start = process.cpuUsage();
-    receiver.push(samples);
-    return process.cpuUsage(start).user / 1e6 / seconds;
+    return cpuSecondsOf(() => receiver.push(samples)) / seconds;
   });
   return Number(Math.min(...loads).toFixed(3));
 }

@@ -2,18 +2,22 @@
 // Arguments choose cases by a part of their name.
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { SOFT_UNIT, StreamingViterbi } from '../src/pipeline/fec/viterbi.js';
+import { SOFT_UNIT, Trellis } from '../src/pipeline/fec/viterbi.js';
 import { Workspace } from '../src/pipeline/kernels/workspace.js';
+import { LEAD_VALUES, TAIL_VALUES } from '../src/pipeline/modes/ccsds/frame-decoder.js';
 import { modeNamed } from '../src/pipeline/modes/index.js';
 import { ReceiveChain } from '../src/pipeline/receive-chain.js';
 import { Random } from '../src/pipeline/transmit/random.js';
-import { optionsOf } from '../test/support/link.js';
+import { cpuSecondsOf } from '../test/support/cpu-time.js';
+import { createLink, optionsOf } from '../test/support/link.js';
+import { decodeBlock } from '../test/support/viterbi.js';
 import { runDecode, runDecodeRepeated, runPeer, writeSignal, type Decoded } from './support/programs.js';
 import { CASES, type SpeedCase } from './support/speed-cases.js';
 import { profileStages, STAGE_NAMES } from './support/stages.js';
 import { checkTarget, median, printTable } from './support/table.js';
 
 const RUNS = 3;
+const VITERBI_RUNS = 9;
 const MOST_MEGABYTES = 250;
 
 interface Measurement {
@@ -30,8 +34,8 @@ interface Measurement {
   stageNanoseconds: Map<string, number>;
 }
 
-function typicalRun(path: string, signal: SpeedCase, seconds: number, runs = RUNS): Decoded {
-  const results = Array.from({ length: runs }, () => runDecode(path, signal, ['--seconds', `${seconds}`]));
+function typicalRun(path: string, signal: SpeedCase, seconds: number): Decoded {
+  const results = Array.from({ length: RUNS }, () => runDecode(path, signal, ['--seconds', `${seconds}`]));
   return results.find(({ cpuSeconds }) => cpuSeconds === median(results.map((run) => run.cpuSeconds)))!;
 }
 
@@ -70,6 +74,14 @@ async function stageNanoseconds(path: string, signal: SpeedCase): Promise<Map<st
   return new Map([...[...shares].map(([stage, share]): [string, number] => [stage, share * total]), ['all', total]]);
 }
 
+/** The receiver alone, since a `decode` that finds nothing ends with a survey of its input. */
+function searchingCpu(signal: SpeedCase): number {
+  const { stream, receiver } = createLink({ ...signal, channel: { esn0Db: -Infinity } });
+  let cpuSeconds = 0;
+  stream(signal.seconds, (block: Uint8Array) => (cpuSeconds += cpuSecondsOf(() => receiver.push(block))));
+  return cpuSeconds / signal.seconds;
+}
+
 async function measure(signal: SpeedCase): Promise<Measurement> {
   const { seconds, sampleRate, symbolRate } = signal;
   const path = writeSignal(signal, seconds, 'signal');
@@ -83,15 +95,11 @@ async function measure(signal: SpeedCase): Promise<Measurement> {
   const rollOff = modeNamed(signal.mode).rollOff(optionsOf(signal.mode, signal.options));
   const peer = signal.peerShare ? runPeer('gnuradio-qpsk.py', [path, sampleRate, symbolRate, rollOff]) : null;
   const stages = await stageNanoseconds(path, signal);
-  const noise = writeSignal({ ...signal, channel: { esn0Db: -Infinity } }, seconds, 'signal');
-  // By difference, since a decode that finds nothing ends with a survey of its input, once.
-  const [half, whole] = [seconds / 2, seconds].map((length) => typicalRun(noise, signal, length, 1).cpuSeconds);
-  const searchingCpu = (whole - half) / (seconds / 2);
   return {
     signal,
     cpu: (long.cpuSeconds - startSeconds) / seconds,
     startSeconds,
-    searchingCpu,
+    searchingCpu: searchingCpu(signal),
     peerCpu: peer?.cpuPerSignalSecond ?? null,
     long,
     tenth,
@@ -100,16 +108,19 @@ async function measure(signal: SpeedCase): Promise<Measurement> {
   };
 }
 
+/** In blocks of a weather frame. Their lead and tail are decoded too, but do not count. */
 function viterbiMegabitsASecond(): number {
-  const random = new Random(1);
+  const [random, frameBits, frames] = [new Random(1), 8192, 16_000];
+  const steps = frameBits + (LEAD_VALUES + TAIL_VALUES) / 2;
   const soft = Int8Array.from({ length: 2 ** 22 }, () => Math.round(SOFT_UNIT * (1 + 0.7 * random.gaussian())));
-  let bits = 0;
-  const viterbi = new StreamingViterbi(new Workspace(), (bytes) => (bits += 8 * bytes.length));
-  viterbi.push(soft);
-  const [start, bitsBefore] = [process.cpuUsage(), bits];
-  for (let pass = 0; pass < 60; pass++) viterbi.push(soft);
-  const { user, system } = process.cpuUsage(start);
-  return (bits - bitsBefore) / (user + system);
+  const trellis = new Trellis(new Workspace(), steps);
+  const decodeAll = (): void => {
+    for (let frame = 0; frame < frames; frame++) {
+      const at = 2 * random.below(soft.length / 2 - steps);
+      decodeBlock(trellis, soft.subarray(at, at + 2 * steps));
+    }
+  };
+  return (frames * frameBits) / 1e6 / median(Array.from({ length: VITERBI_RUNS }, () => cpuSecondsOf(decodeAll)));
 }
 
 function checkTargets({ signal, cpu, searchingCpu, peerCpu, long, tenth, piped, startSeconds }: Measurement): void {

@@ -4,6 +4,7 @@ import { FrameStream } from '../../src/pipeline/modes/ccsds/frame-stream.js';
 import { encodeFrames } from '../../src/pipeline/modes/ccsds/transmitter.js';
 import { Noise } from '../../src/pipeline/transmit/noise.js';
 import { Random } from '../../src/pipeline/transmit/random.js';
+import { cpuSecondsOf } from './cpu-time.js';
 import { optionsOf } from './link.js';
 
 const SYMBOL_RATE = 927e3;
@@ -33,10 +34,11 @@ export function createSoftLink(frames, { options = {}, sender = {}, seed = 1 } =
     noise.add(rails, noisy.length / 2, gain, n0 * gain ** 2);
     for (let n = 0; n < soft.length; n++) soft[n] = Math.floor(noisy[n] + 0.5);
     counts = { right: 0, wrong: 0 };
-    const before = process.cpuUsage();
-    stream.framer.push({ lanes: [soft], count: soft.length, seconds: 0 });
-    stream.end(0, null);
-    return { ...counts, cpuSeconds: process.cpuUsage(before).user / 1e6 };
+    const cpuSeconds = cpuSecondsOf(() => {
+      stream.framer.push({ lanes: [soft], count: soft.length, seconds: 0 });
+      stream.end(0, null);
+    });
+    return { ...counts, cpuSeconds };
   };
   return { send, stream, seconds: clean.length / SYMBOL_RATE };
 }

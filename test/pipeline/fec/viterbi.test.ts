@@ -2,9 +2,10 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { countOnes, packBits, unpackBits } from '../../../src/pipeline/fec/bits.js';
 import { ConvolutionalEncoder } from '../../../src/pipeline/fec/convolutional.js';
-import { SOFT_UNIT, StreamingViterbi, Trellis } from '../../../src/pipeline/fec/viterbi.js';
+import { SOFT_UNIT, Trellis } from '../../../src/pipeline/fec/viterbi.js';
 import { Workspace } from '../../../src/pipeline/kernels/workspace.js';
 import { Random } from '../../../src/pipeline/transmit/random.js';
+import { decodeBlock } from '../../support/viterbi.js';
 
 function encode(bytes) {
   const encoder = new ConvolutionalEncoder();
@@ -13,13 +14,8 @@ function encode(bytes) {
 
 describe('the K=7 code', () => {
   const workspace = new Workspace();
-  const decoded = [];
-  const viterbi = new StreamingViterbi(workspace, (bytes) => decoded.push(Buffer.from(bytes)), 256);
-  const decode = (...pieces) => {
-    for (const piece of pieces) viterbi.push(Int8Array.from(piece));
-    viterbi.flush();
-    return Buffer.concat(decoded.splice(0));
-  };
+  const longest = new Trellis(workspace, 800_000);
+  const decode = (soft) => Buffer.from(decodeBlock(longest, Int8Array.from(soft)));
 
   it('answers an impulse with its generators, 171 and 133', () => {
     const coded = encode(Uint8Array.of(0x80));
@@ -27,17 +23,12 @@ describe('the K=7 code', () => {
     expect([generator(0), generator(1)]).toEqual(['171', '133']);
   });
 
-  it('corrects any four wrong bits, as its free distance of 10 promises, however the input is cut', () => {
+  it('corrects any four wrong bits, as its free distance of 10 promises', () => {
     const wrong = fc.uniqueArray(fc.integer({ min: 32, max: 760 }), { maxLength: 4 });
-    const property = fc.property(
-      fc.uint8Array({ minLength: 50, maxLength: 200 }),
-      wrong,
-      fc.nat(800),
-      (bytes, places, cut) => {
-        const soft = encode(bytes).map((bit, n) => (bit ^ Number(places.includes(n)) ? -SOFT_UNIT : SOFT_UNIT));
-        expect(decode(soft.slice(0, cut), soft.slice(cut))).toEqual(Buffer.from(bytes));
-      },
-    );
+    const property = fc.property(fc.uint8Array({ minLength: 50, maxLength: 200 }), wrong, (bytes, places) => {
+      const soft = encode(bytes).map((bit, n) => (bit ^ Number(places.includes(n)) ? -SOFT_UNIT : SOFT_UNIT));
+      expect(decode(soft)).toEqual(Buffer.from(bytes));
+    });
     fc.assert(property, { seed: 1 });
   });
 
