@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds the Dockerfile with buildah, and has the image make a picture and pass its health check. It needs no container
-# registry: the base is a stand-in, from Debian's packages and npm's build of Node.
-# Usage, as root, with Debian's buildah and mmdebstrap: scripts/check-container.sh [FOLDER for the pictures]
+# registry: the base is a stand-in, from Debian's packages and conda-forge's build of Node.
+# Usage, as root, with buildah, mmdebstrap and micromamba: scripts/check-container.sh [FOLDER for the pictures]
 set -euo pipefail
 pictures=${1:+$(realpath "$1")}
 cd "$(dirname "$0")/.."
@@ -9,6 +9,7 @@ cd "$(dirname "$0")/.."
 for program in buildah mmdebstrap; do
   command -v "$program" >/dev/null || { echo "$program is missing. Install Debian's package of that name." >&2; exit 2; }
 done
+command -v micromamba >/dev/null || { echo 'micromamba is missing. Install it from conda-forge.' >&2; exit 2; }
 [ "$(id -u)" = 0 ] || { echo 'Making the base takes root. Run this with sudo.' >&2; exit 2; }
 
 base=$(sed -n 's/^FROM \([^ ]*\).*/\1/p' Dockerfile | tail -n 1)
@@ -21,17 +22,11 @@ trap 'rm -rf --one-file-system "$work"' EXIT
 export BUILDAH_ISOLATION=chroot STORAGE_DRIVER=vfs
 buildah() { command buildah --root "$work/storage" --runroot "$work/run" "$@"; }
 
-unpack_from_npm() {
-  mkdir -p "$2"
-  tar -xzf "$work/$(npm pack --silent --pack-destination "$work" "$1")" -C "$2" --strip-components 1 --no-same-owner
-}
-
 make_base() {
-  local root=$work/root container settings=(--env 'PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin')
+  local root=$work/root container settings=(--env 'PATH=/opt/node/bin:/usr/sbin:/usr/bin:/sbin:/bin')
   mmdebstrap --quiet --variant=minbase "$debian_release" "$root"
-  unpack_from_npm "node-linux-$(node -p process.arch)@$node_version" "$root/usr/local"
-  unpack_from_npm npm@11 "$root/usr/local/lib/node_modules/npm"
-  ln -s ../lib/node_modules/npm/bin/npm-cli.js "$root/usr/local/bin/npm"
+  micromamba create --quiet --yes --always-copy --root-prefix "$work/conda" --override-channels --channel conda-forge \
+    --prefix "$root/opt/node" --relocate-prefix /opt/node "nodejs=$node_version"
   chroot "$root" useradd --uid 1000 --create-home node
   # The build reaches npm's registry as this machine does.
   settings+=(--env "npm_config_registry=$(npm config get registry)")
