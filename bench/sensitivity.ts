@@ -86,6 +86,7 @@ const PARTS: Record<string, () => void> = {
     report('burst', 'Bursts of 32 bytes: frames lost', 'ideal receiver', 3, 0.1, curves);
   },
   ccsds() {
+    const cubesatLevels = steps(-2.4, 0.2, 7);
     report('ccsds', 'CCSDS: frames lost', 'ideal, one pass', 3, 0.1, [
       {
         name: 'HRIT',
@@ -94,8 +95,8 @@ const PARTS: Record<string, () => void> = {
       },
       {
         name: '9,600 sym/s',
-        measured: pointsOf(cubesatFrameLoss(steps(-2.4, 0.2, 7), 500)),
-        theory: sampled(steps(-2.4, 0.2, 7), (esn0Db) => idealCcsdsLoss(114, 1, esn0Db)),
+        measured: pointsOf(cubesatFrameLoss(cubesatLevels, 500)),
+        theory: sampled(cubesatLevels, (esn0Db) => idealCcsdsLoss(114, 1, esn0Db)),
       },
     ]);
   },
